@@ -1,0 +1,78 @@
+"""One sweep of a lidar."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .arrays import real_array, real_number
+from .parameters import MAX_BEAMS, MAX_RANGE
+
+MIN_RANGE = 1e-6  # m; drivers write 0 for "no return", even when their range_min is 0
+MAX_BEARING = 1e6  # rad; beyond it, rounding swallows the increment
+
+
+class Scan:
+    """Ranges in metres, with beam `i` at the bearing `angle_min + i * angle_increment`.
+
+    A beam is ignored if its range is NaN, infinite, zero, negative, or outside `range_min` to
+    `range_max`. An array of floats is not copied.
+    """
+
+    __slots__ = ("angle_increment", "angle_min", "range_max", "range_min", "ranges")
+
+    def __init__(
+        self,
+        ranges: ArrayLike,
+        angle_min: float,
+        angle_increment: float,
+        range_min: float = 0.0,
+        range_max: float = math.inf,
+    ) -> None:
+        self.ranges = real_array(ranges, "ranges", keep_single=True)
+        self.angle_min = real_number(angle_min, "angle_min")
+        self.angle_increment = real_number(angle_increment, "angle_increment")
+        self.range_min = real_number(range_min, "range_min")
+        self.range_max = real_number(range_max, "range_max")
+
+        if self.ranges.ndim != 1:
+            raise ValueError(f"ranges must be one-dimensional, not of shape {self.ranges.shape}")
+        count = len(self.ranges)
+        check_beam_count(count)
+        if count < 2:
+            return  # drivers divide by count - 1 for the increment, and no line is at stake
+        if not abs(self.angle_min) <= MAX_BEARING:
+            raise ValueError(f"angle_min must be a finite angle in radians, not {angle_min}")
+        if not 0 < abs(self.angle_increment) <= MAX_BEARING:
+            raise ValueError(
+                f"angle_increment must be a finite, non-zero angle in radians, not {angle_increment}"
+            )
+        if not self.range_min <= self.range_max:
+            raise ValueError(f"range_min ({range_min}) must not exceed range_max ({range_max})")
+
+    def __len__(self) -> int:
+        return len(self.ranges)
+
+    def __repr__(self) -> str:
+        return (
+            f"Scan(<{len(self)} ranges>, angle_min={self.angle_min:g}, "
+            f"angle_increment={self.angle_increment:g}, "
+            f"range_min={self.range_min:g}, range_max={self.range_max:g})"
+        )
+
+    def points(self) -> NDArray[np.float64]:
+        """The x and y of each beam, as (N, 2). Ignored beams are NaN."""
+        low, high = max(self.range_min, MIN_RANGE), min(self.range_max, MAX_RANGE)
+        increment = self.angle_increment if len(self) > 1 else 0.0
+        with np.errstate(invalid="ignore"):
+            ranges = self.ranges.astype(np.float64)
+            ranges[~((ranges >= low) & (ranges <= high))] = np.nan
+            bearings = self.angle_min + increment * np.arange(len(ranges))
+            return np.column_stack([ranges * np.cos(bearings), ranges * np.sin(bearings)])
+
+
+def check_beam_count(count: int) -> None:
+    if count > MAX_BEAMS:
+        raise ValueError(f"a scan may have at most {MAX_BEAMS:,} beams, and this one has {count:,}")
