@@ -93,7 +93,17 @@ setup(
     license=MANIFEST.findtext("license"),
     python_requires=">=3.10",
     install_requires=["numpy>=1.21"],
-    extras_require={"cli": ["matplotlib>=3.5", "pyyaml>=5.4", "rosbags>=0.11", "tqdm>=4.57"]},
+    extras_require={
+        "cli": [
+            "backports.zstd; python_version < '3.14'",
+            "lz4",
+            "matplotlib>=3.6",
+            "pillow",
+            "pyyaml",
+            "rosbags>=0.11",
+            "tqdm",
+        ]
+    },
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
     package_data={NAME: ["py.typed", "core/*.pxd"]},
     ext_modules=core_extensions(),
