@@ -1,0 +1,88 @@
+"""Writes a ROS 2 bag with the topics that the node would have published."""
+
+from __future__ import annotations
+
+import re
+import shutil
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, Final
+
+from rosbags.interfaces import Connection
+from rosbags.rosbag2 import StoragePlugin, Writer
+
+from ...drawing import MarkerSettings, draw_circles, draw_corners, draw_lines
+from ...results import Segmentation
+from ..recording import NANOSECONDS, Recorded, RecordedScan, RecordingError
+from .messages import Messages
+
+STORAGES = {"mcap": StoragePlugin.MCAP, "sqlite3": StoragePlugin.SQLITE3}
+# Version 9 stores the QoS as a list, which Humble cannot parse.
+METADATA_VERSION: Final = 8
+LATEST_STAMP = 2**31 * NANOSECONDS - 1
+
+
+class BagWriter:
+    """A context manager that makes the bag folder `path`.
+
+    No QoS is recorded, so `ros2 bag play` publishes reliably, which every subscriber matches.
+    """
+
+    def __init__(self, path: Path, storage: str, style: MarkerSettings | None = None) -> None:
+        self._path = path
+        self._storage = STORAGES[storage]
+        self._style = style or MarkerSettings()
+        self._messages = Messages()
+        self._connections: dict[str, Connection] = {}
+
+    def __enter__(self) -> BagWriter:
+        with ExitStack() as stack:
+            path = self._path
+            if re.search("[?#%]", str(path)):  # rosbags hands the path to SQLite as a URI
+                path = Path(stack.enter_context(TemporaryDirectory()), "bag")
+                stack.callback(shutil.move, path, self._path)
+            writer = Writer(path, version=METADATA_VERSION, storage_plugin=self._storage)
+            self._writer = stack.enter_context(writer)
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(self, *exception: Any) -> None:
+        self._stack.__exit__(*exception)
+
+    def write_scan(self, recorded: Recorded) -> None:
+        """Write a LaserScan on /scan, or a PointCloud2 on /points."""
+        if not 0 <= recorded.stamp <= LATEST_STAMP:
+            time = recorded.stamp / NANOSECONDS
+            raise RecordingError(f"the stamp {time:g} s is outside the times that a bag can hold")
+        if isinstance(recorded, RecordedScan):
+            self._write(recorded, "/scan", self._messages.laser_scan(recorded))
+        else:
+            self._write(recorded, "/points", self._messages.point_cloud(recorded))
+
+    def write(self, index: int, recorded: Recorded, result: Segmentation) -> None:
+        """Write a scan, what was found in it, and the markers."""
+        self.write_scan(recorded)
+        make, header, style = self._messages, self._messages.header(recorded), self._style
+        lines = draw_lines(recorded.geometry(), result, style)
+        messages = {
+            "/line_segments": make.line_segments(header, result),
+            "/line_markers": make.markers(header, lines),
+        }
+        if result.circles is not None:
+            messages["/circles"] = make.circles(header, result.circles)
+            messages["/circle_markers"] = make.markers(header, draw_circles(result, style))
+        if result.corners is not None:
+            messages["/corners"] = make.corners(header, result.corners)
+            messages["/corner_markers"] = make.markers(header, draw_corners(result, style))
+        for topic, message in messages.items():
+            self._write(recorded, topic, message)
+
+    def _write(self, recorded: Recorded, topic: str, message: Any) -> None:
+        types, kind = self._messages.types, message.__msgtype__
+        if topic not in self._connections:
+            self._connections[topic] = self._writer.add_connection(topic, kind, typestore=types)
+        # A sensor's stamps can stand still or jump, and the player paces itself by these times.
+        received = recorded.received if isinstance(recorded, RecordedScan) else None
+        time = recorded.stamp if received is None else received
+        self._writer.write(self._connections[topic], time, types.serialize_cdr(message, kind))

@@ -1,0 +1,24 @@
+"""Lines, circles and corners as plain values, under the names that their messages give them."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from ..results import Circles, Corners, Lines
+
+# Spelt out, since these are stored formats: a new field of a result must not slip into them.
+FIELDS = {
+    Lines: ("radius", "angle", "covariance", "start", "end", "point_count", "rms_error", "family"),
+    Circles: ("center", "radius", "start_angle", "extent", "point_count", "rms_error"),
+    Corners: ("position", "angle", "convex", "segments"),
+}
+
+
+def as_dicts(features: Lines | Circles | Corners) -> list[dict[str, Any]]:
+    """A dictionary for each feature. A matrix becomes one list, row by row."""
+    names = FIELDS[type(features)]
+    arrays = (getattr(features, name) for name in names)
+    columns = (a.reshape(len(a), math.prod(a.shape[1:])) if a.ndim > 2 else a for a in arrays)
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    return [dict(zip(names, row, strict=True)) for row in rows]

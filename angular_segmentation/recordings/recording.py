@@ -1,0 +1,126 @@
+"""What every reader yields and raises."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..scan import Scan
+
+DEFAULT_FRAME = "laser"
+NANOSECONDS = 1_000_000_000
+DEFAULT_PERIOD = NANOSECONDS // 10  # between the scans of a recording that has no clock
+
+T = TypeVar("T")
+
+
+class RecordingError(ValueError):
+    """A recording cannot be read. The message is one line that names the cause."""
+
+
+class DamageError(RecordingError):
+    """Part of a recording is missing or broken. Whatever was whole has been yielded."""
+
+
+@dataclass(frozen=True, eq=False)
+class RecordedScan:
+    """The fields of a LaserScan as they were recorded, valid or not."""
+
+    stamp: int  # ns
+    frame_id: str
+    ranges: NDArray[np.float32]
+    angle_min: float
+    angle_increment: float
+    range_min: float = 0.0
+    range_max: float = np.inf
+    time_increment: float = 0.0
+    scan_time: float = 0.0
+    intensities: NDArray[np.float32] = field(default_factory=lambda: np.empty(0, np.float32))
+    received: int | None = None  # ns, the recorder's own clock
+
+    @classmethod
+    def of(cls, scan: Scan, stamp: int, frame_id: str = DEFAULT_FRAME) -> RecordedScan:
+        """Give a scan of the library a header."""
+        ranges = np.asarray(scan.ranges, np.float32)
+        limits = scan.range_min, scan.range_max
+        return cls(stamp, frame_id, ranges, scan.angle_min, scan.angle_increment, *limits)
+
+    @property
+    def angle_max(self) -> float:
+        return self.angle_min + max(len(self.ranges) - 1, 0) * self.angle_increment
+
+    def geometry(self) -> Scan:
+        """What the segmenter takes. Raises ValueError if the fields make no scan."""
+        limits = self.range_min, self.range_max
+        return Scan(self.ranges, self.angle_min, self.angle_increment, *limits)
+
+
+@dataclass(frozen=True, eq=False)
+class RecordedPoints:
+    """Returns in scan order whose bearings are not evenly spaced."""
+
+    stamp: int  # ns
+    frame_id: str
+    points: NDArray[np.float64]  # (N, 2), NaN for no return
+
+    def geometry(self) -> NDArray[np.float64]:
+        """What the segmenter takes."""
+        return self.points
+
+
+Recorded = RecordedScan | RecordedPoints
+
+
+def to_stamp(number: str, unit: int = NANOSECONDS) -> int:
+    """A time in nanoseconds, with the digits that a float would lose."""
+    if not abs(float(number)) < 1e30:
+        raise ValueError(f"{number} is no time")
+    return round(Decimal(number) * unit)
+
+
+class Recording(ABC):
+    """The scans of one sensor, read as they are iterated over, in constant memory."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.progress = 0.0  # the share that has been read
+        self._first_fault = ""
+        self._faults = 0
+
+    def __iter__(self) -> Iterator[Recorded]:
+        """Yield every whole scan, then raise DamageError if anything else was met."""
+        self.progress, self._faults = 0.0, 0
+        yield from self._until_damage(self._read())
+        if self.damage:
+            raise DamageError(self.damage)
+
+    @property
+    def damage(self) -> str:
+        """What was wrong with the part that has been read, or ""."""
+        more = f" (and {self._faults - 1} more)" if self._faults > 1 else ""
+        return f"{self.path}: {self._first_fault}{more}" if self._faults else ""
+
+    @abstractmethod
+    def _read(self) -> Iterator[Recorded]:
+        """Yield the scans. Note a fault that reading can go on after, and raise any other."""
+
+    def _until_damage(self, items: Iterator[T]) -> Iterator[T]:
+        try:
+            yield from items
+        except DamageError as error:
+            self._note_fault(str(error))
+
+    def _set_progress(self, share: float) -> None:
+        self.progress = share
+
+    def _note_fault(self, fault: str) -> None:
+        if not self._faults:
+            self._first_fault = fault
+        self._faults += 1
