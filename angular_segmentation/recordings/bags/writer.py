@@ -60,7 +60,7 @@ class BagWriter:
         else:
             self._write(recorded, "/points", self._messages.point_cloud(recorded))
 
-    def write(self, index: int, recorded: Recorded, result: Segmentation) -> None:
+    def write(self, recorded: Recorded, result: Segmentation) -> None:
         """Write a scan, what was found in it, and the markers."""
         self.write_scan(recorded)
         make, header, style = self._messages, self._messages.header(recorded), self._style

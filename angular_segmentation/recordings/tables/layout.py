@@ -139,6 +139,9 @@ def _with_unit(column: Column, rows: list[list[str]], options: TableOptions) -> 
         units, flag, given = ANGLE_UNITS, "--angle-unit", options.angle_unit
     else:
         units, flag, given = LENGTH_UNITS, "--length-unit", options.length_unit
+    if given and read_unit(given) not in units:
+        raise RecordingError(f"{flag} must be one of {', '.join(units)}, not {given!r}")
+    given = read_unit(given or "")
     cells = [row[column.position] for row in rows if column.position < len(row)]
     found = [column.unit, *map(read_unit, cells), *map(unit_in, cells)]
     stated = next((unit for unit in found if unit in units), None)
