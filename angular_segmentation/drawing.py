@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .parameters import Settings, setting
+from .scan import Scan
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from .results import Segmentation
-    from .scan import Scan
 
 # The constants of visualization_msgs/Marker.
 LINE_LIST, SPHERE_LIST, POINTS = 5, 7, 8
@@ -79,7 +79,9 @@ class Drawing:
         return ADD if len(self.points) else DELETE
 
 
-def draw_lines(scan: Scan, result: Segmentation, style: MarkerSettings) -> list[Drawing]:
+def draw_lines(
+    scan: Scan | NDArray[np.float64], result: Segmentation, style: MarkerSettings
+) -> list[Drawing]:
     """The markers of `line_markers`: the segments and, if asked for, the returns."""
     ends = np.stack([result.lines.start, result.lines.end], axis=1)
     lines = _drawing("lines", LINE_LIST, style.marker_width, RED, ends)
@@ -91,9 +93,10 @@ def draw_lines(scan: Scan, result: Segmentation, style: MarkerSettings) -> list[
             raise ValueError("drawing angular clusters needs segment(scan, stages=True)")
         labels = result.stages.angular_cluster
     colors = _PALETTE[np.where(labels < 0, -1, labels % (len(_PALETTE) - 1))]
+    points = scan.points() if isinstance(scan, Scan) else scan
     # Wider than the lines, which would otherwise hide them.
     size = 1.5 * style.marker_width
-    return [lines, _drawing("points", POINTS, size, GREY, scan.points()[:, None], colors)]
+    return [lines, _drawing("points", POINTS, size, GREY, points[:, None], colors)]
 
 
 def draw_circles(result: Segmentation, style: MarkerSettings) -> list[Drawing]:
