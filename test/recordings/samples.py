@@ -121,4 +121,6 @@ def table_lines(some):
     yield "scan,angle_deg,range_m\n"
     for index, scan in enumerate(some):
         angles = np.degrees(scan.angle_min + scan.angle_increment * np.arange(len(scan.ranges)))
-        yield "".join(f"{index},{a:.3f},{r:.3f}\n" for a, r in zip(angles, scan.ranges, strict=True))
+        yield "".join(
+            f"{index},{a:.3f},{r:.3f}\n" for a, r in zip(angles, scan.ranges, strict=True)
+        )

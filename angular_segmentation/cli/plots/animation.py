@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -21,7 +21,7 @@ TRAILER = b";"
 
 def save_gif(path: Path, figure: Figure, stamps: Iterable[int]) -> None:
     """Add the figure as a frame each time `stamps` yields, at the pace of those times (ns)."""
-    canvas = FigureCanvasAgg(figure)
+    canvas: Any = FigureCanvasAgg(figure)
     shown: tuple[Image.Image, int] | None = None
     duration = USUAL
     with path.open("wb") as file:

@@ -49,7 +49,7 @@ def draw_dots(axes: Axes, dots: Floats, labels: Indices, size: float) -> None:
     shown = np.flatnonzero(np.isfinite(dots).all(axis=1))
     shown = shown[np.argsort(labels[shown] >= 0, kind="stable")]
     axes.scatter(
-        *dots[shown].T,
+        *_xy(dots[shown]),
         s=np.where(labels[shown] < 0, 0.45 * size, size),
         c=_colors(labels[shown]),
         linewidths=0,
@@ -72,7 +72,7 @@ def draw_result(axes: Axes, points: Floats, result: Segmentation) -> None:
     draw_returns(axes, points, np.asarray(result.labels), size=26)
     ends = np.stack([result.lines.start, result.lines.end], axis=1).reshape(-1, 2, 2)
     axes.add_collection(LineCollection(list(ends), colors=INK, linewidths=1.3, zorder=3))
-    axes.scatter(*ends.reshape(-1, 2).T, s=13, c="white", edgecolors=INK, linewidths=1, zorder=4)
+    axes.scatter(*_xy(ends.reshape(-1, 2)), s=13, c="white", edgecolors=INK, linewidths=1, zorder=4)
     if result.circles is not None:
         _draw_circles(axes, result.circles)
     if result.corners is not None:
@@ -88,13 +88,17 @@ def _draw_circles(axes: Axes, circles: Circles) -> None:
     whole = arcs(np.full(len(circles.radius), 2 * np.pi))
     axes.add_collection(LineCollection(whole, colors=ARC, linewidths=0.9, linestyles=":", zorder=3))
     axes.add_collection(LineCollection(arcs(circles.extent), colors=ARC, linewidths=2.2, zorder=3))
-    axes.scatter(*circles.center.T, s=30, c=ARC, marker="+", linewidths=1, zorder=4)
+    axes.scatter(*_xy(circles.center), s=30, c=ARC, marker="+", linewidths=1, zorder=4)
 
 
 def _draw_corners(axes: Axes, corners: Corners) -> None:
     """Diamonds: filled if convex, open if concave."""
     faces = to_rgba_array(["white", INK])[corners.convex.astype(int)]
-    axes.scatter(*corners.position.T, s=44, c=faces, marker="D", edgecolors=INK, zorder=5)
+    axes.scatter(*_xy(corners.position), s=44, c=faces, marker="D", edgecolors=INK, zorder=5)
+
+
+def _xy(points: Floats) -> tuple[Floats, Floats]:
+    return points[:, 0], points[:, 1]
 
 
 def _colors(labels: Indices) -> NDArray[np.float64]:

@@ -12,9 +12,9 @@ from tempfile import TemporaryDirectory
 
 import yaml
 
-from . import mcap, ros1, sqlite
 from ..recording import DamageError, RecordingError
 from ..streams import blocks, head, is_compressed
+from . import mcap, ros1, sqlite
 
 METADATA = "metadata.yaml"
 SUFFIXES = {ros1.MAGIC: ".bag", mcap.MAGIC: ".mcap", sqlite.MAGIC: ".db3"}

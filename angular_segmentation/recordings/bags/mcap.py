@@ -9,6 +9,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
 
+from ..recording import DamageError
 from .records import (
     TRUNCATED,
     Message,
@@ -20,7 +21,6 @@ from .records import (
     read_sized,
     read_up_to,
 )
-from ..recording import DamageError
 
 MAGIC = b"\x89MCAP0\r\n"
 SCHEMA, CHANNEL, MESSAGE, CHUNK = 3, 4, 5, 6

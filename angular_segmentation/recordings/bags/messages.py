@@ -34,7 +34,7 @@ class Messages:
         files = next(filter(None, (sorted(folder.glob("*.msg")) for folder in MSG_FOLDERS)), None)
         if files is None:
             raise FileNotFoundError(f"the .msg files are missing from {MSG_FOLDERS[0]}: reinstall")
-        definitions = {}
+        definitions: dict[str, Any] = {}
         for file in files:
             definitions |= get_types_from_msg(file.read_text("utf-8"), f"{PACKAGE}/msg/{file.stem}")
         self.types.register(definitions)

@@ -11,9 +11,6 @@ from typing import Any
 from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_typestore
 
-from . import ros1, ros2
-from .files import storage_files, storage_suffix, unpacked
-from .records import Message, Topic
 from ..recording import (
     NANOSECONDS,
     DamageError,
@@ -22,6 +19,9 @@ from ..recording import (
     RecordingError,
 )
 from ..streams import ZSTD_MAGIC, head, zstd
+from . import ros1, ros2
+from .files import storage_files, storage_suffix, unpacked
+from .records import Message, Topic
 
 LASER_SCAN = "sensor_msgs/msg/LaserScan"
 

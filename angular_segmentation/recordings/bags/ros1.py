@@ -13,6 +13,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
 
+from ..recording import NANOSECONDS, DamageError, RecordingError
 from .records import (
     TRUNCATED,
     Message,
@@ -24,7 +25,6 @@ from .records import (
     read_sized,
     read_up_to,
 )
-from ..recording import NANOSECONDS, DamageError, RecordingError
 
 MAGIC = b"#ROSBAG V2.0\n"
 MESSAGE, CHUNK, CHUNK_INFO, CONNECTION = b"\x02", b"\x05", b"\x06", b"\x07"

@@ -10,10 +10,10 @@ from types import ModuleType
 
 from rosbags.rosbag2 import Reader
 
-from . import mcap, sqlite
-from .records import Message, Topic, count_topics
 from ..recording import DamageError
 from ..streams import head
+from . import mcap, sqlite
+from .records import Message, Topic, count_topics
 
 
 def topics(path: Path) -> Counter[Topic]:

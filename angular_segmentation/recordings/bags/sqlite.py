@@ -11,13 +11,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+from ..recording import DamageError
 from .records import (
     TRUNCATED,
     Message,
     Topic,
     read_exactly,
 )
-from ..recording import DamageError
 
 MAGIC = b"SQLite format 3\x00"
 HEADER = struct.Struct(">16xH2xB7xI")  # page size, reserved bytes of a page, number of pages

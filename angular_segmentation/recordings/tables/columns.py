@@ -21,7 +21,7 @@ NAMES = {
     "time": ("stamp", "timestamp", "time", "t"),
 }
 _ROLES = {name: role for role, names in NAMES.items() for name in names}
-_COUNTER_WORDS = ([], ["id"], ["index"], ["idx"], ["number"], ["num"], ["no"], ["nr"])
+_COUNTER_WORDS = ("", "id", "index", "idx", "number", "num", "no", "nr")
 _SPELLINGS = {
     "m": "meter meters metre metres",
     "cm": "centimeter centimeters centimetre centimetres",
@@ -57,7 +57,7 @@ def read_heading(position: int, heading: str) -> Column | None:
         return None
     if role == "scan":
         # A frame_id is a coordinate frame, and a scan_time a duration.
-        if rest not in _COUNTER_WORDS or (name, rest) == ("frame", ["id"]):
+        if " ".join(rest) not in _COUNTER_WORDS or (name, rest) == ("frame", ["id"]):
             return None
         rest = []
     unit = read_unit(" ".join(rest))

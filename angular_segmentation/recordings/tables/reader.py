@@ -12,7 +12,7 @@ from ..recording import DEFAULT_PERIOD, DamageError, Recorded, Recording, Record
 from ..text import lines
 from .columns import ANGLE_UNITS, LENGTH_UNITS, TIME_UNITS, Column
 from .layout import TableOptions, find_layout, split
-from .numbers import AmbiguousNumberError, NumberReader
+from .numbers import AmbiguousNumberError, NumberReader, is_missing
 from .sweeps import Row, collect, from_cartesian, from_polar, sweeps
 
 SAMPLE_LINES = 2000
@@ -86,7 +86,7 @@ class TableRecording(Recording):
     def _row(self, line: str) -> Row | None:
         layout = self._layout
         cells = split(line, layout.separator)
-        if not any(cells) or cells[0].startswith("#") and not cells[0].startswith("#N"):
+        if not any(cells) or (cells[0].startswith("#") and not is_missing(cells[0])):
             return None
         if any(cells[layout.width :]):
             raise ValueError(f"it has {len(cells)} cells for {layout.width} columns")
