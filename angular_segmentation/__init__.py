@@ -1,7 +1,20 @@
 """Line segments from 2D laser scans. The names exported here are the whole public interface."""
 
+from .clustering import Dbscan1D, dbscan1d
 from .parameters import Parameters
 from .results import Circles, Corners, Lines, Segmentation, Stages
 from .scan import Scan
+from .segmenter import Segmenter
 
-__all__ = ["Circles", "Corners", "Lines", "Parameters", "Scan", "Segmentation", "Stages"]
+__all__ = [
+    "Circles",
+    "Corners",
+    "Dbscan1D",
+    "Lines",
+    "Parameters",
+    "Scan",
+    "Segmentation",
+    "Segmenter",
+    "Stages",
+    "dbscan1d",
+]

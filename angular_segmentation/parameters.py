@@ -10,9 +10,10 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-T = TypeVar("T", bool, int, float, str)
+T = TypeVar("T")
 
 MAX_BEAMS = 262_144
+MIN_RANGE = 1e-6  # m; drivers write 0 for "no return", even when their range_min is 0
 MAX_RANGE = 10_000.0  # m; a return from farther away is a glitch, whatever the scan says
 
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .arrays import real_array, real_number
-from .parameters import MAX_BEAMS, MAX_RANGE
+from .parameters import MAX_BEAMS, MAX_RANGE, MIN_RANGE
 
-MIN_RANGE = 1e-6  # m; drivers write 0 for "no return", even when their range_min is 0
 MAX_BEARING = 1e6  # rad; beyond it, rounding swallows the increment
 
 
@@ -21,7 +21,8 @@ class Scan:
     `range_max`. An array of floats is not copied.
     """
 
-    __slots__ = ("angle_increment", "angle_min", "range_max", "range_min", "ranges")
+    # Read-only, because the compiled code trusts what is checked here.
+    __slots__ = ("_angle_increment", "_angle_min", "_range_max", "_range_min", "_ranges")
 
     def __init__(
         self,
@@ -31,26 +32,43 @@ class Scan:
         range_min: float = 0.0,
         range_max: float = math.inf,
     ) -> None:
-        self.ranges = real_array(ranges, "ranges", keep_single=True)
-        self.angle_min = real_number(angle_min, "angle_min")
-        self.angle_increment = real_number(angle_increment, "angle_increment")
-        self.range_min = real_number(range_min, "range_min")
-        self.range_max = real_number(range_max, "range_max")
+        self._ranges = array = real_array(ranges, "ranges", keep_single=True)
+        self._angle_min = start = real_number(angle_min, "angle_min")
+        self._angle_increment = step = real_number(angle_increment, "angle_increment")
+        self._range_min = low = real_number(range_min, "range_min")
+        self._range_max = high = real_number(range_max, "range_max")
 
-        if self.ranges.ndim != 1:
-            raise ValueError(f"ranges must be one-dimensional, not of shape {self.ranges.shape}")
-        count = len(self.ranges)
-        check_beam_count(count)
-        if count < 2:
-            return  # drivers divide by count - 1 for the increment, and no line is at stake
-        if not abs(self.angle_min) <= MAX_BEARING:
-            raise ValueError(f"angle_min must be a finite angle in radians, not {angle_min}")
-        if not 0 < abs(self.angle_increment) <= MAX_BEARING:
-            raise ValueError(
-                f"angle_increment must be a finite, non-zero angle in radians, not {angle_increment}"
-            )
-        if not self.range_min <= self.range_max:
-            raise ValueError(f"range_min ({range_min}) must not exceed range_max ({range_max})")
+        if array.ndim != 1:
+            raise ValueError(f"ranges must be one-dimensional, not of shape {array.shape}")
+        check_beam_count(len(array))
+        if len(array) < 2:
+            return  # drivers divide by the count less one for the increment; no line is at stake
+        if not abs(start) <= MAX_BEARING:
+            raise ValueError(f"angle_min must be a finite angle in radians, not {start}")
+        if not 0 < abs(step) <= MAX_BEARING:
+            raise ValueError(f"angle_increment must be a finite, non-zero angle, not {step}")
+        if not low <= high:
+            raise ValueError(f"range_min ({low}) must be a number up to range_max ({high})")
+
+    @property
+    def ranges(self) -> NDArray[np.floating[Any]]:
+        return self._ranges
+
+    @property
+    def angle_min(self) -> float:
+        return self._angle_min
+
+    @property
+    def angle_increment(self) -> float:
+        return self._angle_increment
+
+    @property
+    def range_min(self) -> float:
+        return self._range_min
+
+    @property
+    def range_max(self) -> float:
+        return self._range_max
 
     def __len__(self) -> int:
         return len(self.ranges)

@@ -30,7 +30,7 @@ class Plan:
 
 def rotate(points: Floats, angle: float) -> Floats:
     c, s = np.cos(angle), np.sin(angle)
-    return points @ np.array([[c, s], [-s, c]])
+    return np.asarray(points @ np.array([[c, s], [-s, c]]))
 
 
 def _spot(rng: np.random.Generator, near: float, far: float) -> Floats:
@@ -97,9 +97,11 @@ def clutter(rng: np.random.Generator) -> Plan:
     for _ in range(rng.integers(2, 6)):
         plan.box(_spot(rng, 1.5, 4.0), rng.uniform(0.3, 1.2, 2), rng.uniform(0, np.pi))
     for _ in range(rng.integers(8, 25)):
-        plan.discs.append((*_spot(rng, 0.6, 4.0), rng.uniform(0.015, 0.07)))
+        x, y = _spot(rng, 0.6, 4.0)
+        plan.discs.append((x, y, rng.uniform(0.015, 0.07)))
     for _ in range(rng.integers(1, 4)):
-        plan.discs.append((*_spot(rng, 1.2, 3.5), rng.uniform(0.2, 0.6)))
+        x, y = _spot(rng, 1.2, 3.5)
+        plan.discs.append((x, y, rng.uniform(0.2, 0.6)))
     return plan
 
 

@@ -1,0 +1,166 @@
+# cython: infer_types=True
+"""What neighbouring pieces owe each other: points near a corner, or everything."""
+
+import cython
+from cython.cimports.angular_segmentation.core.geometry import (
+    Vector,
+    along,
+    combined,
+    cross,
+    distance,
+    line_of,
+    offset,
+    point_at,
+    with_point,
+)
+from cython.cimports.angular_segmentation.core.tolerance import adjacent, misfit
+from cython.cimports.angular_segmentation.core.workspace import PieceRef, Role, Workspace, point
+from cython.cimports.libc.math import fabs, sqrt
+
+BEND = cython.declare(cython.double, 0.024)  # m; how far a joint may stray from one straight wall
+BEND_SIGMAS = cython.declare(cython.double, 0.0)
+HIDDEN = cython.declare(cython.double, 0.5)  # m; the longest stretch that a nearer thing may hide
+CRACK = cython.declare(cython.double, 0.15)  # m
+STRAYS = cython.declare(cython.int, 1)
+OPENING = cython.declare(cython.double, 0.1)  # m; a return this far behind went through
+LOOKBACK = cython.declare(cython.int, 4)  # pieces
+CAP = cython.declare(cython.double, 16.0)
+PATIENCE = cython.declare(cython.double, 30.0)
+
+
+def settle_boundaries(w: Workspace) -> None:
+    """Give each point near a corner to the line that it fits, not the one that grew first."""
+    count = w.piece_count
+    for k in range(count if w.closed and count > 1 else count - 1):
+        a, b = w.pieces + k, w.pieces + (k + 1 if k + 1 < count else 0)
+        gap = b.first - a.last + (w.point_count if k + 1 == count else 0)
+        if gap > 2 or not adjacent(w, point(w, a.last), point(w, b.first)):
+            continue
+        if not _hand_over(w, a, b, 1, gap):
+            _hand_over(w, b, a, -1, gap)
+
+
+def join_collinear(w: Workspace) -> None:
+    """Make one piece of a wall that is slightly bent, or partly hidden by something thin."""
+    count = 0
+    for k in range(w.piece_count):
+        w.pieces[count] = w.pieces[k]
+        count = _join_last(w, w.pieces, count + 1)
+    # Take the first few round to the end, so that they meet the pieces before the seam.
+    for _ in range(min(LOOKBACK, count - 1) if w.closed else 0):
+        moved = w.pieces[0]
+        for k in range(count - 1):
+            w.pieces[k] = w.pieces[k + 1]
+        moved.first, moved.last = moved.first + w.point_count, moved.last + w.point_count
+        w.pieces[count - 1] = moved
+        count = _join_last(w, w.pieces, count)
+    w.piece_count = count
+
+
+@cython.cfunc
+def _hand_over(
+    w: Workspace, giver: PieceRef, taker: PieceRef, way: cython.int, gap: cython.int
+) -> cython.bint:
+    """Move the giver's points that fit the taker better. `way` leads from giver to taker."""
+    end = giver.last if way > 0 else giver.first
+    gain = best = 0.0
+    moved = members = 0
+    for k in range(giver.last - giver.first):
+        p = point(w, end - way * k)
+        if p.role != Role.MEMBER:
+            continue
+        members += 1
+        if gain < best - PATIENCE or members > giver.count - 3:
+            break
+        gain += min(misfit(p, giver.line), CAP) - min(misfit(p, taker.line), 2 * CAP)
+        if gain > best:
+            best, moved = gain, k + 1
+    if not moved:
+        return False
+
+    while point(w, end - way * moved).role != Role.MEMBER:
+        moved += 1
+    for k in range(1 - gap, moved):
+        p = point(w, end - way * k)
+        if p.role == Role.MEMBER:
+            giver.moments = with_point(giver.moments, p.at, -p.weight)
+            taker.moments = with_point(taker.moments, p.at, p.weight)
+            giver.count, taker.count = giver.count - 1, taker.count + 1
+            taken = k + gap
+    if way > 0:
+        giver.last, taker.first = giver.last - moved, taker.first - taken
+    else:
+        giver.first, taker.last = giver.first + moved, taker.last + taken
+    giver.line, taker.line = line_of(giver.moments), line_of(taker.moments)
+    return True
+
+
+@cython.cfunc
+def _join_last(w: Workspace, pieces: PieceRef, count: cython.int) -> cython.int:
+    """Join the last piece to earlier ones, over any too small to report. Returns the new count."""
+    back = 1
+    while back < min(count, LOOKBACK + 1):
+        a, b = pieces + count - 1 - back, pieces + count - 1
+        if _is_one_wall(w, a, b):
+            _join(w, a, b)
+            count, back = count - back, 1
+        elif a.count >= w.min_points and _length(w, a) >= w.min_length:
+            break
+        else:
+            back += 1
+    return count
+
+
+@cython.cfunc
+def _length(w: Workspace, piece: PieceRef) -> float:
+    return distance(point(w, piece.first).at, point(w, piece.last).at)
+
+
+@cython.cfunc
+def _foot(w: Workspace, piece: PieceRef, i: cython.int) -> Vector:
+    return point_at(piece.line, along(piece.line, point(w, i).at))
+
+
+@cython.cfunc
+def _is_one_wall(w: Workspace, a: PieceRef, b: PieceRef) -> cython.bint:
+    near, far = point(w, a.last), point(w, b.first)
+    gap = distance(near.at, far.at)
+    open_gap = adjacent(w, near, far)
+    if not open_gap and (w.max_gap or gap > HIDDEN):
+        return False
+
+    start, end = _foot(w, a, a.first), _foot(w, b, b.last)
+    chord = Vector(end.x - start.x, end.y - start.y)
+    span = distance(start, end)
+    if span < max(_length(w, a), _length(w, b)):
+        return False
+    bend = BEND + BEND_SIGMAS * sqrt(near.variance / min(a.count, b.count))
+    joint = _foot(w, a, a.last)
+    if fabs(cross(Vector(joint.x - start.x, joint.y - start.y), chord)) > bend * span:
+        return False
+    joint = _foot(w, b, b.first)
+    if fabs(cross(Vector(joint.x - start.x, joint.y - start.y), chord)) > bend * span:
+        return False
+
+    line = line_of(combined(a.moments, b.moments, 1))
+    through: cython.int = 0
+    for i in range(a.last + 1, b.first):
+        through += offset(line, point(w, i).at) > OPENING
+    if through > (STRAYS if gap <= CRACK else 0):
+        return False
+    # A long gap has to be explained by what hid it: most of its beams must have returned.
+    beams = fabs(cross(near.at, far.at)) / (near.range * far.range * w.step + 1e-30)
+    return open_gap or 2 * (b.first - a.last) >= beams
+
+
+@cython.cfunc
+def _join(w: Workspace, a: PieceRef, b: PieceRef) -> cython.void:
+    a.moments, a.count = combined(a.moments, b.moments, 1), a.count + b.count
+    line = line_of(a.moments)
+    for i in range(a.last + 1, b.first):
+        p = point(w, i)
+        p.role = Role.OUTLIER
+        if misfit(p, line) < CAP:
+            p.role = Role.MEMBER
+            a.moments, a.count = with_point(a.moments, p.at, p.weight), a.count + 1
+    a.line, a.last = line_of(a.moments), b.last

@@ -1,0 +1,78 @@
+# cython: infer_types=True
+"""The local angle: the direction of the surface's normal, in [0, pi), by total least squares."""
+
+import cython
+from cython.cimports.angular_segmentation.core.geometry import (
+    Scatter,
+    Vector,
+    combined,
+    half_turn,
+    no_moments,
+    scatter_of,
+    with_point,
+)
+from cython.cimports.angular_segmentation.core.tolerance import adjacent, spread
+from cython.cimports.angular_segmentation.core.workspace import Sample, Workspace, point
+from cython.cimports.libc.math import atan2
+
+PRECISION = cython.declare(cython.double, 0.06)  # rad; a window is widened until its angle has it
+SHORTEST = cython.declare(cython.double, 0.05)  # m, of a window
+SIGMAS = cython.declare(cython.double, 8.0)  # and in range noise, or the fit would follow the noise
+FEWEST = cython.declare(cython.int, 4)  # points in a window
+OVERLAP = cython.declare(cython.int, 3)  # windows over each point
+STRAIGHT = cython.declare(cython.double, 2.0)  # largest variance across a window, in tolerances
+
+
+def from_triplets(w: Workspace) -> None:
+    """The paper's estimate, from each point and its two neighbours."""
+    n = w.point_count
+    margin = 0 if w.closed and n >= 3 else 1
+    for i in range(margin, n - margin):
+        centre, moments = w.points[i].at, no_moments()
+        for j in range(i - 1, i + 2):
+            at = point(w, j).at
+            moments = with_point(moments, Vector(at.x - centre.x, at.y - centre.y), 1.0)
+        scatter = scatter_of(moments)
+        scatter.mean = centre
+        _add_sample(w, scatter, i - 1, i + 1)
+
+
+def from_windows(w: Workspace) -> None:
+    """Windows just long enough for the noise. One that is not straight gives no angle.
+
+    So a wall gives about as many angles, as precise, whatever the sensor, and corners and clutter
+    do not fill the space between two walls' angles.
+    """
+    n, points = w.point_count, w.points
+    first = last = 0
+    while first + FEWEST <= n:
+        start = points + first
+        shortest = max(SHORTEST * SHORTEST, SIGMAS * SIGMAS * start.variance)
+        # The angle of m points over a length L has the variance 12 sigma^2 / (m L^2).
+        needed = 12 / (PRECISION * PRECISION) * start.variance
+        broken: cython.bint = False
+        last = max(last, first)
+        while not broken:
+            dx, dy = points[last].at.x - start.at.x, points[last].at.y - start.at.y
+            square, count = dx * dx + dy * dy, last - first + 1
+            if count >= FEWEST and square >= shortest and square * count >= needed:
+                break
+            last += 1
+            broken = last == n or not adjacent(w, points + last - 1, points + last)
+        if broken:
+            first = last
+            continue
+        scatter = scatter_of(combined(w.sums[last + 1], w.sums[first], -1))
+        if scatter.across <= STRAIGHT * spread(points + (first + last) // 2, scatter):
+            _add_sample(w, scatter, first, last)
+        first += max((last - first + 1) // OVERLAP, 1)
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _add_sample(w: Workspace, s: Scatter, first: cython.int, last: cython.int) -> cython.void:
+    angle = half_turn(0.5 * atan2(s.sin2, s.cos2))
+    doubled = Vector(s.cos2 / s.size, s.sin2 / s.size) if s.size else Vector(1.0, 0.0)
+    w.samples[w.sample_count] = Sample(s.mean, doubled, angle, 0.0, first, last, -1, -1)
+    w.sample_count += 1

@@ -1,0 +1,61 @@
+# cython: infer_types=True
+"""The state that the stages hand to each other, in memory that is reused from scan to scan."""
+
+from typing import Any
+
+import cython
+from cython.cimports.angular_segmentation.core.dbscan import Dbscan, Span, Spans
+from cython.cimports.angular_segmentation.core.geometry import Moments, Vector
+from cython.cimports.angular_segmentation.core.memory import Arena
+from cython.cimports.angular_segmentation.core.sorting import Keyed, sort
+from cython.cimports.angular_segmentation.core.workspace import Piece, Point, Sample, Segment
+
+
+@cython.cclass
+class Workspace(Arena):  # type: ignore[misc]
+    """Its fields are declared and explained in workspace.pxd."""
+
+    def __init__(self, parameters: Any) -> None:
+        self.min_length, self.min_points = parameters.min_length, parameters.min_points
+        self.max_gap, self.range_noise = parameters.max_gap, parameters.range_noise
+        self.min_range, self.max_range = parameters.min_range, parameters.max_range
+        self.angle_eps, self.distance_eps = parameters.angle_eps, parameters.distance_eps
+        self.dbscan = Dbscan()
+        self.capacity = -1
+
+    @cython.cfunc
+    def begin(self, beam_count: cython.int) -> cython.void:
+        """Forget the last scan, and make room for the next."""
+        self.point_count = self.sample_count = self.piece_count = self.segment_count = 0
+        self.angular_clusters = self.distance_clusters = 0
+        if beam_count > self.capacity:
+            _allocate(self, beam_count)
+        self.beam_count = beam_count
+
+    @cython.cfunc
+    def sorted_keys(self, n: cython.int) -> Keyed:
+        """Sort the first values of `keyed`; its indices then say where each one stood."""
+        for i in range(n):
+            self.keyed.indices[i] = i
+        sort(self.keyed, self.dbscan.spare, n)
+        return self.keyed
+
+
+@cython.cfunc
+def _allocate(w: Workspace, n: cython.int) -> cython.void:
+    w.capacity, w.geometry = -1, None
+    w.release()
+    w.dbscan.reserve(n)
+    w.directions = cython.cast(cython.pointer(Vector), w.take(n, cython.sizeof(Vector)))
+    w.points = cython.cast(cython.pointer(Point), w.take(n, cython.sizeof(Point)))
+    w.sums = cython.cast(cython.pointer(Moments), w.take(n + 1, cython.sizeof(Moments)))
+    w.samples = cython.cast(cython.pointer(Sample), w.take(n, cython.sizeof(Sample)))
+    w.seeds = cython.cast(cython.pointer(Piece), w.take(n, cython.sizeof(Piece)))
+    w.pieces = cython.cast(cython.pointer(Piece), w.take(n, cython.sizeof(Piece)))
+    w.segments = cython.cast(cython.pointer(Segment), w.take(n, cython.sizeof(Segment)))
+    w.members = cython.cast(cython.p_int, w.take(n, cython.sizeof(cython.int)))
+    w.keyed.values = cython.cast(cython.p_double, w.take(n, cython.sizeof(cython.double)))
+    w.keyed.indices = cython.cast(cython.p_int, w.take(n, cython.sizeof(cython.int)))
+    w.spans = cython.cast(Spans, w.take(n, cython.sizeof(Span)))
+    w.inner_spans = cython.cast(Spans, w.take(n, cython.sizeof(Span)))
+    w.capacity = n

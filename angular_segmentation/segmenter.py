@@ -1,0 +1,90 @@
+"""The pipeline: the stages in `core`, in order."""
+
+from __future__ import annotations
+
+import threading
+
+from numpy.typing import ArrayLike
+
+from .arrays import real_array
+from .core import arcs, export, fitting, growth, joining, layout, local_angle, noise, returns, seeds
+from .core import circles as circle_finder
+from .core.workspace import Workspace
+from .parameters import Parameters
+from .results import Segmentation
+from .scan import Scan, check_beam_count
+
+
+class Segmenter:
+    """Finds the line segments of scans. Keep one: it reuses its memory. Threads may share it."""
+
+    def __init__(self, parameters: Parameters | None = None) -> None:
+        if parameters is None:
+            parameters = Parameters()
+        if not isinstance(parameters, Parameters):
+            raise ValueError(f"parameters must be Parameters, not {type(parameters).__name__}")
+        self._parameters = parameters
+        self._workspace = Workspace(parameters)
+        self._lock = threading.Lock()
+
+    @property
+    def parameters(self) -> Parameters:
+        return self._parameters
+
+    def segment(
+        self,
+        scan: Scan | ArrayLike,
+        *,
+        circles: bool = False,
+        corners: bool = False,
+        stages: bool = False,
+    ) -> Segmentation:
+        """Segment a Scan, or (N, 2) points in scan order as seen from the origin.
+
+        The result depends on this scan and the parameters alone, and owns its arrays.
+        """
+        w = self._workspace
+        with self._lock:
+            _load(w, scan)
+            noise.estimate_noise(w)
+            if self._parameters.refine:
+                _refined(w)
+            else:
+                _as_published(w)
+            return Segmentation(
+                export.labels(w),
+                export.lines(w),
+                circle_finder.find_circles(w) if circles else None,
+                export.corners(w) if corners else None,
+                export.stages(w) if stages else None,
+            )
+
+
+def _as_published(w: Workspace) -> None:
+    local_angle.from_triplets(w)
+    seeds.cluster_as_published(w)
+    fitting.fit_clusters(w)
+
+
+def _refined(w: Workspace) -> None:
+    local_angle.from_windows(w)
+    seeds.find_seeds(w)
+    growth.grow(w)
+    joining.settle_boundaries(w)
+    joining.join_collinear(w)
+    arcs.drop_arcs(w)
+    fitting.fit_pieces(w)
+    layout.sort_by_bearing(w)
+    layout.meet_at_corners(w)
+    layout.find_families(w)
+
+
+def _load(w: Workspace, scan: Scan | ArrayLike) -> None:
+    if isinstance(scan, Scan):
+        returns.load_scan(w, scan)
+        return
+    points = real_array(scan, "points")
+    if points.shape != (0,) and (points.ndim != 2 or points.shape[1] != 2):
+        raise ValueError(f"expected a Scan or points of shape (N, 2), not shape {points.shape}")
+    check_beam_count(len(points))
+    returns.load_points(w, points)
