@@ -67,7 +67,12 @@ class Decoder:
     def feed(self, data: bytes) -> list[Turn]:
         """Return the turns that `data` completes."""
         self.banner.feed(data)
-        return self._assemble(self._framer.feed(data))
+        turns = self._assemble(self._framer.feed(data))
+        # If only noise follows, do not keep a turn until it is stale. This waits long enough
+        # that no packet still in the framer can belong to it.
+        if self._packets and self.position - _origin(self._packets[-1]) > 3 * _TURN_SIZE:
+            turns += self._close_turn()
+        return turns
 
     def finish(self) -> list[Turn]:
         """End the stream and return its last turn, if whole. Later bytes begin a new stream."""

@@ -43,7 +43,7 @@ class Framer:
     def _split(self, final: bool) -> list[Block]:
         buffer = self._pending
         base = self.position - len(buffer)
-        blocks = []
+        blocks: list[Block] = []
         cursor = 0
         while match := _START.search(buffer, cursor):
             start = match.start()

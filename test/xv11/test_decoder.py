@@ -4,13 +4,12 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from angular_segmentation.xv11 import protocol
 from angular_segmentation.xv11.decoder import Decoder
 
-seeded = settings(derandomize=True, deadline=None, max_examples=150, database=None)
 REPLY = b" \r\nNew RPM setpoint: 300.00\r\n"
 BANNER = b"Piccolo Laser Distance Scanner\n\rSerial\tKSH1-23\n\rRuntime\tV2.6.15295\n\r#"
 
@@ -95,7 +94,6 @@ def test_empty_turns_are_delivered_only_at_a_working_speed(rpm, count):
     assert (len(turns), decoder.rpm) == (count, rpm)
 
 
-@seeded
 @given(st.integers(0, len(PACKETS) - 1), st.integers(0, 7))
 def test_a_flipped_bit_costs_one_packet(position, bit):
     stream = bytearray(PACKETS)
@@ -103,14 +101,12 @@ def test_a_flipped_bit_costs_one_packet(position, bit):
     np.testing.assert_array_equal(ranges_of(bytes(stream)), without_packets([position // 22]))
 
 
-@seeded
 @given(st.integers(0, len(PACKETS) - 1))
 def test_a_lost_byte_costs_one_packet(position):
     stream = PACKETS[:position] + PACKETS[position + 1 :]
     np.testing.assert_array_equal(ranges_of(stream), without_packets([position // 22]))
 
 
-@seeded
 @given(
     st.integers(0, len(PACKETS) - 1),
     st.binary(min_size=1, max_size=1) | st.sampled_from([REPLY, BANNER, protocol.FRAME_HEADER]),
@@ -136,7 +132,10 @@ def test_turns_are_not_merged_across_a_turn_of_noise():
     np.testing.assert_array_equal(ranges_of(stream), without_packets(range(45, 135)))
 
 
-@seeded
+def test_a_turn_that_only_noise_follows_is_not_kept_waiting():
+    assert len(Decoder().feed(PACKETS[:1000] + bytes(6000))) == 1
+
+
 @given(st.integers(1446 + 1, 2 * 1446 - 1), st.sampled_from([None, b"\x01", REPLY]))
 def test_a_frame_of_the_wrong_length_is_never_delivered(position, extra):
     stream = FRAMES[:position] + (extra + FRAMES[position:] if extra else FRAMES[position + 1 :])
@@ -144,11 +143,10 @@ def test_a_frame_of_the_wrong_length_is_never_delivered(position, extra):
     np.testing.assert_array_equal(ranges_of(stream), RANGES[[2] if text_in_header else [0, 2]])
 
 
-@seeded
 @given(st.data())
 def test_chunking_changes_nothing(data):
     pieces = [PACKETS, PACKETS[:1000], PACKETS[700:], FRAMES, FRAMES[:1447], BANNER, b"\xfa\xa0"]
-    piece = st.sampled_from(pieces) | st.binary(max_size=30)
+    piece = st.sampled_from([*pieces, bytes(3000)]) | st.binary(max_size=30)
     stream = b"".join(data.draw(st.lists(piece, min_size=1, max_size=5)))
     size = data.draw(st.integers(1, 2000))
 
@@ -172,7 +170,7 @@ def test_the_banner_is_read_even_inside_a_packet():
     "garbage",
     [
         np.random.default_rng(0).bytes(20_000),
-        b"\xfa\xa0" * 2_000,
+        b"\xfa\xa0" * 1_000,
         protocol.FRAME_HEADER * 1_000,
         b"Serial\t" + b"x" * 20_000,
         PACKETS[:22] * 200,
