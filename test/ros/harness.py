@@ -77,10 +77,12 @@ class Graph(ExitStack):
         command = [sys.executable, "-m", module, "--ros-args", *arguments]
         return NodeProcess(self, command, env, "/".join(filter(None, [namespace, name])))
 
-    def listen(self, message_type, topic, qos=1000):
+    def listen(self, message_type, topic, qos=1000, raw=False):
         """Subscribe, reliably unless `qos` says otherwise, and return the list that fills up."""
         inbox = Inbox()
-        inbox.subscription = self.node.create_subscription(message_type, topic, inbox.append, qos)
+        inbox.subscription = self.node.create_subscription(
+            message_type, topic, inbox.append, qos, raw=raw
+        )
         return inbox
 
     def poll(self, condition, timeout):

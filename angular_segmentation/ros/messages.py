@@ -1,0 +1,69 @@
+"""Results as serialised messages, ready to publish."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Point
+from numpy.typing import NDArray
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import MarkerArray
+
+from ..drawing import Drawing
+from ..results import Segmentation
+from .cdr import record_type, serialize
+from .interfaces import Circle, CircleList, Corner, CornerList, LineSegment, LineSegmentList
+
+
+def line_segment_list(header: Header, result: Segmentation) -> bytes:
+    segments = _records(LineSegment, result.lines)
+    fields = {"header": _header(header), "line_segments": segments, "labels": result.labels}
+    return serialize(LineSegmentList, fields)
+
+
+def circle_list(header: Header, result: Segmentation) -> bytes:
+    fields = {"header": _header(header), "circles": _records(Circle, result.circles)}
+    return serialize(CircleList, fields)
+
+
+def corner_list(header: Header, result: Segmentation) -> bytes:
+    fields = {"header": _header(header), "corners": _records(Corner, result.corners)}
+    return serialize(CornerList, fields)
+
+
+def marker_array(header: Header, drawings: Iterable[Drawing]) -> bytes:
+    markers = [
+        {
+            "header": _header(header),
+            "ns": each.ns,
+            "type": each.type,
+            "action": each.action,
+            "pose": {"orientation": {"w": 1.0}},
+            "scale": dict.fromkeys("xyz", each.scale),
+            "color": dict(zip("rgba", each.color, strict=True)),
+            "points": _rows(Point, each.points),
+            "colors": _rows(ColorRGBA, each.colors),
+        }
+        for each in drawings
+    ]
+    return serialize(MarkerArray, {"markers": markers})
+
+
+def _header(header: Header) -> dict[str, Any]:
+    stamp = header.stamp
+    return {"stamp": {"sec": stamp.sec, "nanosec": stamp.nanosec}, "frame_id": header.frame_id}
+
+
+def _records(message_type: type, table: Any) -> NDArray[np.void]:
+    """A record for each row of a result's table, whose arrays are named as the message's fields."""
+    records = np.zeros(len(table), record_type(message_type))
+    for name in records.dtype.names or ():
+        column = records[name]
+        column[...] = getattr(table, name).reshape(column.shape)
+    return records
+
+
+def _rows(message_type: type, array: NDArray[Any]) -> NDArray[np.void]:
+    """A record for each row of an array, for a message whose fields are all of one type."""
+    dtype = record_type(message_type)
+    return np.ascontiguousarray(array, dtype[0]).reshape(-1).view(dtype)
