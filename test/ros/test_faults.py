@@ -1,0 +1,30 @@
+"""The chain from serial bytes to segments recovers. benchmarks/faults.py does this at length."""
+
+import pytest
+
+from .chain import Chain
+
+
+@pytest.mark.parametrize("part", ["lidar", "driver", "segmentation"])
+def test_output_resumes_after_a_kill(ros, part):
+    chain = Chain(ros)
+    chain.wait_for_lines()
+    for _ in range(2):
+        chain.kill_and_restart(part)
+    for process in chain.parts.values():
+        assert process.popen.poll() is None
+        assert "Traceback" not in process.log
+
+
+def test_two_lidars_in_two_namespaces_keep_apart(ros):
+    front, rear = Chain(ros, "front"), Chain(ros, "rear", plan="polygon")
+    for chain in (front, rear):
+        assert chain.wait_for_lines().header.frame_id == chain.frame_id
+
+    front.parts["lidar"].stop()
+    front.parts["segmentation"].diagnosis("No scans on /front/scan")
+    front.inbox.clear()
+    for _ in range(3):
+        assert rear.wait_for_lines().header.frame_id == rear.frame_id
+    rear.parts["segmentation"].diagnosis("Receiving scans")
+    assert not front.inbox
