@@ -57,6 +57,9 @@ def polar(angles, ranges=None, header="angle_deg,range_m"):
         'note,range_max,range_m,theta_rad\n"a, b",9,1.5,0\n,9,,0.174533\n,9,2.25,0.349066\n',
         "angle_deg,range_m\n20,2.25\n10,\n0,1.5\n",
         "angle_deg,range_m\n0,1.5\n10,\n\ufeffangle_deg,range_m\n20,2.25\n",
+        '"Angle\n(deg)",r_m,note\n0,1.5,"two\nlines"\n10,,5" pipe\n20,2.25,"a ""b"""\n',
+        "```\n| angle_deg | r_m |\n|---|---|\n| 0 | 1.5 |\n| 10 | |\n| 20 | 2.25 |\n```\n",
+        "scan,angle_deg,r_m\n7,\uff10,\uff11\uff0e\uff15\n,10,\n,20,2.25\n",
         "X (mm);Y (mm);Z (mm)\n1500;\u22120;0\n;;0\n2114,3;769,5;0\n",
     ],
 )
@@ -110,12 +113,16 @@ def test_nothing_is_guessed(table, text, options, complaint):
         ('15,"1,500"', "not a number with a decimal point"),
         ("15", "ends before column 'range_m'"),
         (",1.5", "no angle"),
+        ("#DIV/0!,1.5", "'#DIV/0!' is not a number"),
     ],
 )
-def test_a_bad_row_is_skipped_and_reported(table, row, cause):
-    found, damage = table(f"angle_deg,range_m\n0,1.5\n10,\n{row}\n20,2.25\n")
+@pytest.mark.parametrize("line", [2, 4])
+def test_a_bad_row_is_skipped_and_reported(table, row, cause, line):
+    rows = ["angle_deg,range_m", "0,1.5", "10,", "20,2.25", ""]
+    rows.insert(line - 1, row)
+    found, damage = table("\n".join(rows), decimal_mark=".")
     assert_is_the_scan(found, "")
-    assert "line 4 was skipped" in damage
+    assert f"line {line} was skipped" in damage
     assert cause in damage
 
 
@@ -140,6 +147,11 @@ def test_a_new_scan_starts_where_the_angle_starts_over(table, angles, lengths):
 def test_a_scan_across_zero_starts_after_its_blind_sector(table):
     [scan], _ = table(polar([*range(225, 360), *range(136)]))
     assert np.degrees([scan.angle_min, scan.angle_max]) == pytest.approx([-135, 135])
+
+
+def test_an_accountants_negative_numbers(table):
+    [scan], _ = table("x_m,y_m\n(1.5),2.5-\n")
+    assert scan.points.tolist() == [[-1.5, -2.5]]
 
 
 def test_uneven_angles_are_kept_as_they_are(table):

@@ -6,6 +6,7 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 from ..recording import RecordingError
@@ -15,6 +16,8 @@ from .numbers import is_missing, is_number, unit_in
 SEPARATORS = ("\t", ";", "|", ",", " ")
 COORDINATES = (("angle", "range"), ("x", "y"))
 MAX_TITLE_LINES = 200
+MAX_LINES_OF_A_CELL = 20
+OPEN_QUOTE = re.compile(r'(^|[\t;|, ])"([^"]|"")*$')
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,19 @@ class Layout(NamedTuple):
     coordinates: tuple[Column, Column]  # angle and range, or x and y
     scan: Column | None
     time: Column | None
+
+
+def join_quoted(lines: Iterator[str]) -> Iterator[str]:
+    """Join the lines of a cell that has line breaks. Empty ones follow, to keep the numbering."""
+    for line in lines:
+        parts = [line]
+        if line.count('"') % 2 and OPEN_QUOTE.search(line):
+            for part in islice(lines, MAX_LINES_OF_A_CELL):
+                parts.append(part)
+                if "".join(parts).count('"') % 2 == 0:
+                    parts = ["".join(parts).replace("\n", " ") + "\n"] + ["\n"] * (len(parts) - 1)
+                    break
+        yield from parts
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -71,7 +87,8 @@ def find_layout(lines: list[str], options: TableOptions) -> Layout:
             if time and time.unit not in TIME_UNITS:
                 time = time._replace(unit="s" if time.heading.lower() == "stamp" else "")
             scan = columns.get("scan")
-            return Layout(index, separator, len(headings), (first, second), scan, time)
+            first_row = _start_of_rows(lines[:index], start, separator, len(options.columns))
+            return Layout(first_row, separator, len(headings), (first, second), scan, time)
     if has_header:
         raise RecordingError("the table has no rows of numbers in its columns")
     if options.columns:
@@ -132,6 +149,18 @@ def _first_row(lines: list[str], start: int, *columns: Column) -> tuple[int, str
                 if any(readings) and all(is_number(cell) or is_missing(cell) for cell in readings):
                     return index, separator
     return None
+
+
+def _start_of_rows(lines: list[str], start: int, separator: str, named: int) -> int:
+    """Bad rows above the first good one are rows too, and must not pass for part of the title."""
+    for index in range(start, len(lines)):
+        cells = split(lines[index], separator)
+        if named:  # there is no header to tell where the title ends
+            if len(cells) == named and any(map(is_number, cells)):
+                return index
+        elif any(character.isdigit() for character in lines[index]):
+            return index
+    return len(lines)
 
 
 def _with_unit(column: Column, rows: list[list[str]], options: TableOptions) -> Column:

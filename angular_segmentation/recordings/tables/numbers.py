@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 from .columns import read_unit
 
@@ -10,7 +11,8 @@ from .columns import read_unit
 SMALL_UNITS = ("mm", "cm", "in")
 MISSING = {"", "-", "--", "na", "n/a", "#n/a", "null", "none", "nan", "-nan", "#num!"}
 INFINITE = {"inf", "infinity", "∞"}
-LOOKALIKES = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+LOOKALIKES = str.maketrans("\u2212\u2013\u2019\u00ba", "--'°")
+ACCOUNTING_NEGATIVE = re.compile(r"^\((\d.*)\)$|^(\d.*)-$")
 NUMBER_AND_UNIT = re.compile(r"([-+]?[\d.,' ]*\d[.,]?(?:e[-+]?\d+)?)\s*(\D*)")
 EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
@@ -77,4 +79,5 @@ class NumberReader:
 
 def _clean(cell: str) -> str:
     # A leading apostrophe, or ="1.5", is how a spreadsheet keeps a number as text.
-    return cell.translate(LOOKALIKES).strip(" \t'\"=").lower()
+    cell = unicodedata.normalize("NFKC", cell.translate(LOOKALIKES)).strip(" \t'\"=")
+    return ACCOUNTING_NEGATIVE.sub(r"-\1\2", cell).lower()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, groupby, islice
@@ -11,12 +12,14 @@ from pathlib import Path
 from ..recording import DEFAULT_PERIOD, DamageError, Recorded, Recording, RecordingError, to_stamp
 from ..text import lines
 from .columns import ANGLE_UNITS, LENGTH_UNITS, TIME_UNITS, Column
-from .layout import TableOptions, find_layout, split
-from .numbers import AmbiguousNumberError, NumberReader, is_missing
+from .layout import TableOptions, find_layout, join_quoted, split
+from .numbers import AmbiguousNumberError, NumberReader
 from .sweeps import Row, collect, from_cartesian, from_polar, sweeps
 
 SAMPLE_LINES = 2000
 ROWS_OF_A_TIME = 16  # fewer rows that share a time are beams that a coarse clock stamped alike
+WORD = re.compile(r"[^\W_]")  # which an empty row and a ruled line lack
+COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")  # unlike a spreadsheet's error, such as #DIV/0!
 SCALES = LENGTH_UNITS | ANGLE_UNITS
 
 
@@ -25,7 +28,7 @@ class TableRecording(Recording):
 
     def __init__(self, path: Path, options: TableOptions) -> None:
         super().__init__(path)
-        sample = list(islice(self._until_damage(lines(path)), SAMPLE_LINES))
+        sample = list(islice(self._until_damage(join_quoted(lines(path))), SAMPLE_LINES))
         try:
             self._layout = find_layout(sample, options)
         except ValueError as error:
@@ -65,11 +68,13 @@ class TableRecording(Recording):
                 yield collect(group)
 
     def _rows(self) -> Iterator[Row]:
-        numbered = enumerate(lines(self.path, self._set_progress), 1)
+        numbered = enumerate(join_quoted(lines(self.path, self._set_progress)), 1)
+        above = Row(0.0, 0.0, "", "", None)
         try:
             for number, line in islice(numbered, self._layout.first_row, None):
                 try:
-                    if row := self._row(line):
+                    if row := self._row(line, above):
+                        above = row
                         yield row
                 except AmbiguousNumberError as error:
                     raise RecordingError(f"{self.path}: line {number}: {error}") from None
@@ -83,10 +88,10 @@ class TableRecording(Recording):
             self._is_cut = True
             self._note_fault(str(error))
 
-    def _row(self, line: str) -> Row | None:
+    def _row(self, line: str, above: Row) -> Row | None:
         layout = self._layout
         cells = split(line, layout.separator)
-        if not any(cells) or (cells[0].startswith("#") and not is_missing(cells[0])):
+        if not WORD.search(line) or COMMENT.match(line):
             return None
         if any(cells[layout.width :]):
             raise ValueError(f"it has {len(cells)} cells for {layout.width} columns")
@@ -96,11 +101,13 @@ class TableRecording(Recording):
         )
         if self._is_polar and not math.isfinite(first):
             raise ValueError("it has no angle")
-        time, stamp = _cell(cells, layout.time), None
-        if layout.time and layout.time.unit:
+        # People write a scan's number and time on its first row only.
+        scan = _cell(cells, layout.scan) or above.scan
+        time, stamp = _cell(cells, layout.time) or above.time, above.stamp
+        if layout.time and layout.time.unit and time != above.time:
             unit = layout.time.unit
             stamp = to_stamp(self._numbers.read(time, unit), TIME_UNITS[unit])
-        return Row(first, second, _cell(cells, layout.scan), time, stamp)
+        return Row(first, second, scan, time, stamp)
 
 
 def _cell(cells: list[str], column: Column | None) -> str:
