@@ -116,6 +116,8 @@ class Recording(ABC):
             yield from items
         except DamageError as error:
             self._note_fault(str(error))
+        except OSError as error:
+            self._note_fault(f"reading stopped: {error}")
 
     def _set_progress(self, share: float) -> None:
         self.progress = share

@@ -52,7 +52,7 @@ class TableRecording(Recording):
         for index, rows in enumerate(self._scans()):
             if previous:
                 yield previous
-            stamp = rows[0].stamp
+            stamp = next((row.stamp for row in rows if row.stamp is not None), None)
             previous = build(rows, index * DEFAULT_PERIOD if stamp is None else stamp)
         if previous and not self._is_cut:
             yield previous
