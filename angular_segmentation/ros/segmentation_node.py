@@ -3,7 +3,7 @@
 import time
 from contextlib import ExitStack
 
-from rclpy.publisher import Publisher
+from rclpy.publisher import Publisher, PublisherEventCallbacks
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
@@ -24,6 +24,9 @@ from .settings import SEGMENTATION_SETTINGS, WatchdogSettings
 # Best effort in and reliable out match every peer. A queue of one holds only the newest scan.
 _SCAN_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _OUTPUT_QOS = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
+# rclpy would poll two more handles for each publisher, several times a scan, only to warn of a
+# mismatch that the subscriber is told of too.
+_NO_EVENTS = PublisherEventCallbacks(use_default_callbacks=False)
 _OUTPUTS = {
     "line_segments": LineSegmentList,
     "circles": CircleList,
@@ -47,7 +50,9 @@ class SegmentationNode(ManagedNode):
     def configure(self, undo: ExitStack) -> None:
         undo.callback(self._outputs.clear)
         for topic, message_type in _OUTPUTS.items():
-            self._outputs[topic] = self.create_lifecycle_publisher(message_type, topic, _OUTPUT_QOS)
+            self._outputs[topic] = self.create_lifecycle_publisher(
+                message_type, topic, _OUTPUT_QOS, event_callbacks=_NO_EVENTS
+            )
             undo.callback(self.destroy_lifecycle_publisher, self._outputs[topic])
 
     def activate(self, undo: ExitStack) -> None:
