@@ -3,6 +3,7 @@
 import gzip
 import shutil
 import sqlite3
+import struct
 from contextlib import closing
 
 import pytest
@@ -106,6 +107,24 @@ def test_messages_left_in_a_write_ahead_log_are_read(tmp_path):
 def test_a_type_whose_definition_the_recorder_lacked_is_no_obstacle(tmp_path):
     file = storage_file(write_ros2(tmp_path / "bag", SCANS))
     change(file, "UPDATE message_definitions SET encoding = 'unknown'")
+    assert_reads(file)
+
+
+@pytest.mark.parametrize("omitted", ["message indexes", "channels"])
+def test_the_optional_parts_of_an_mcap_summary(tmp_path, omitted):
+    file = storage_file(write_ros2(tmp_path / "bag", SCANS, "MCAP"))
+    data = file.read_bytes()
+    (position,) = struct.unpack("<Q", data[-28:-20])
+    edited, channel, chunk_index = data[:position], 4, 8
+    while position < len(data) - 8:
+        kind, size = struct.unpack_from("<BQ", data, position)
+        record = data[position + 9 : position + 9 + size]
+        position += 9 + size
+        if (kind, omitted) == (chunk_index, "message indexes"):
+            record = record[:32] + bytes(12) + record[44 + record[32] :]
+        if (kind, omitted) != (channel, "channels"):
+            edited += struct.pack("<BQ", kind, len(record)) + record
+    file.write_bytes(edited + data[-8:])
     assert_reads(file)
 
 

@@ -88,7 +88,7 @@ class Picture:
             above = self._add_map(left, BOTTOM + tall - height, width, height)
             self._stage_axes.append((above, graph))
         self._stage_axes[0][1].set(ylim=(-6, 186), yticks=range(0, 181, 45))
-        reach = np.abs(self._view).max()
+        reach = np.hypot(*np.abs(self._view).reshape(2, 2).max(axis=0))  # of the farthest corner
         self._stage_axes[1][1].set(ylim=(-reach, reach))
         self._result_axes = self._add_map(2 * column + LEFT, BOTTOM, wide, tall)
         # The map fills its box, and shows more of the plane if the box is the taller.

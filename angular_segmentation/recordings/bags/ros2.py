@@ -1,4 +1,4 @@
-"""One storage file of a ROS 2 bag: through rosbags, or salvaged if rosbags cannot open it."""
+"""One storage file of a ROS 2 bag: through rosbags, or salvaged if rosbags cannot read it."""
 
 from __future__ import annotations
 
@@ -29,18 +29,24 @@ def topics(path: Path) -> Counter[Topic]:
 
 
 def messages(path: Path, topic: Topic) -> Iterator[Message]:
-    reader = _open(path)
-    if reader is None:
-        yield from (message for message in _storage(path).salvage(path) if message.topic == topic)
-        return
-    with closing(reader):
-        connections = [c for c in reader.connections if (c.topic, c.msgtype) == topic]
-        try:
-            # To rosbags, no connections means all of them.
-            for _, received, data in reader.messages(connections) if connections else ():
-                yield Message(topic, received, data)
-        except Exception as error:  # it passes on those of each database and decompressor
-            raise DamageError(f"the data is damaged: {error}") from None
+    if reader := _open(path):
+        with closing(reader):
+            connections = [c for c in reader.connections if (c.topic, c.msgtype) == topic]
+            if not connections:  # which to rosbags would mean all of them
+                return
+            count, expected = 0, sum(connection.msgcount for connection in connections)
+            try:
+                for _, received, data in reader.messages(connections):
+                    count += 1
+                    yield Message(topic, received, data)
+            except Exception as error:  # it passes on those of each database and decompressor
+                raise DamageError(f"the data is damaged: {error}") from None
+        if count >= expected:
+            return
+        if count:
+            raise DamageError(f"only {count} of {expected} messages are in the index")
+        # rosbags finds nothing in an MCAP file that was recorded with noMessageIndex.
+    yield from (message for message in _storage(path).salvage(path) if message.topic == topic)
 
 
 def _storage(path: Path) -> ModuleType:
@@ -53,5 +59,7 @@ def _open(path: Path) -> Reader | None:
         with suppress(Exception):  # a damaged index can raise anything
             reader = Reader(path)
             reader.open()
-            return reader
+            if any(connection.msgcount for connection in reader.connections):
+                return reader
+            reader.close()  # MCAP's summary need not list the topics
     return None
