@@ -1,7 +1,7 @@
 """ROS parameters declared from settings dataclasses, and kept in step with them."""
 
 import difflib
-import math
+import sys
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar, cast
@@ -105,7 +105,7 @@ def _descriptor(each: Setting, read_only: bool) -> ParameterDescriptor:
         descriptor.additional_constraints = "One of: " + ", ".join(map(str, each.choices))
     if each.low is None and each.high is None:
         return descriptor
-    limit = _INT64_MAX if each.type is int else math.inf
+    limit = _INT64_MAX if each.type is int else sys.float_info.max
     low = each.type(-limit if each.low is None else each.low)
     high = each.type(limit if each.high is None else each.high)
     if each.type is int:

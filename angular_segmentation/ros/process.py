@@ -8,6 +8,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 import rclpy
+from rclpy.exceptions import ParameterException
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
@@ -27,7 +28,7 @@ def run(make_node: Callable[[], Node]) -> int:
             rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
             undo.callback(rclpy.try_shutdown)
             node = make_node()
-        except (ValueError, RuntimeError) as error:  # Bad parameters or ROS arguments.
+        except (ValueError, RuntimeError, ParameterException) as error:  # Bad arguments.
             print(f"Cannot start: {error}", file=sys.stderr)
             return 2
         undo.callback(node.destroy_node)

@@ -3,6 +3,7 @@
 import time
 from contextlib import ExitStack
 
+from rclpy.duration import Duration
 from rclpy.publisher import Publisher, PublisherEventCallbacks
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import LaserScan
@@ -27,6 +28,7 @@ _OUTPUT_QOS = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
 # rclpy would poll two more handles for each publisher, several times a scan, only to warn of a
 # mismatch that the subscriber is told of too.
 _NO_EVENTS = PublisherEventCallbacks(use_default_callbacks=False)
+_ERASE_TIMEOUT = Duration(seconds=0.1)
 _OUTPUTS = {
     "line_segments": LineSegmentList,
     "circles": CircleList,
@@ -122,10 +124,13 @@ class SegmentationNode(ManagedNode):
         self._drawn[topic] = header, drawings
 
     def _erase_markers(self) -> None:
-        while self._drawn:
-            topic, (header, drawings) = self._drawn.popitem()
+        drawn, self._drawn = self._drawn, {}
+        for topic, (header, drawings) in drawn.items():
             blanks = [Drawing(each.ns, each.type) for each in drawings]
             self._outputs[topic].publish(messages.marker_array(header, blanks))
+        # The publishers may be destroyed next, and what is still under way would go with them.
+        for topic in drawn:
+            self._outputs[topic].wait_for_all_acked(_ERASE_TIMEOUT)
 
 
 def main() -> int:

@@ -75,6 +75,8 @@ class Graph(ExitStack):
         for key, value in (parameters or {}).items():
             arguments += ["-p", f"{key}:={json.dumps(value)}"]
         command = [sys.executable, "-m", module, "--ros-args", *arguments]
+        # Humble always checks the types of message fields, and later versions only if told to.
+        env = {"ROS_PYTHON_CHECK_FIELDS": "1", **(env or {})}
         return NodeProcess(self, command, env, "/".join(filter(None, [namespace, name])))
 
     def listen(self, message_type, topic, qos=1000, raw=False):

@@ -147,11 +147,19 @@ def test_a_malformed_request_is_outlived(ros):
     assert node.state() == "active"
 
 
-@pytest.mark.parametrize("value", [9.0, "fast"])
-def test_a_bad_value_at_start_is_one_line(ros, value):
-    node = start(ros, speed=value)
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["-p", "speed:=9.0"], "speed must be at most 5 m/s"),
+        (["-p", "speed:=fast"], "speed must be a number"),
+        (["-p", "use_sim_time:=3"], "use_sim_time"),
+        (["--params-file", "missing.yaml"], "missing.yaml"),
+    ],
+)
+def test_a_bad_argument_ends_the_node_with_its_cause(ros, arguments, cause):
+    node = ros.start("test.ros.recording_node", "recording", ros_args=arguments)
     assert node.wait() == 2
-    assert re.search("^Cannot start: .*speed", node.log, re.MULTILINE)
+    assert re.search(f"^Cannot start: .*{cause}", node.log, re.MULTILINE)
     assert "Traceback" not in node.log
 
 

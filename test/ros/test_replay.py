@@ -45,6 +45,7 @@ def test_a_generated_bag(ros, tmp_path, storage):
         ("lds01.bag", None, 197),
         ("sick_lms1xx.bag", None, 89),
         ("hokuyo_urg.bag", None, 360),
+        ("hokuyo_three_topics.bag", "/rear_scan", 435),
     ],
 )
 def test_a_real_bag(ros, data, name, topic, scans):

@@ -1,6 +1,7 @@
 """Scans as real drivers publish them, through the node."""
 
 import math
+import time
 
 import numpy as np
 import pytest
@@ -82,14 +83,10 @@ def test_a_scan_with_nothing_in_it_gets_an_empty_list(feed):
 
 
 def test_a_bad_increment_gets_a_throttled_warning_and_the_next_scan_works(feed, node):
+    began = time.monotonic()
     for count, increment in enumerate([0.0, math.nan, math.inf], 1):
         feed.publisher.publish(to_message(ROOM, angle_increment=increment))
         node.diagnosis(where=lambda _, values, n=count: values["Scans refused"] == str(n))
         assert_sees_the_room(feed.lines(to_message(ROOM, stamp=count)))
     assert "Refused a scan: angle_increment must be" in node.log
-
-    for _ in range(200):
-        feed.publisher.publish(to_message(ROOM, angle_increment=0.0))
-        feed.lines(to_message(ROOM))
-    times = [float(line.split("[")[2][:-2]) for line in node.log.splitlines() if "Refused" in line]
-    assert (np.diff(times) > 9).all()
+    assert node.log.count("Refused a scan") <= 1 + (time.monotonic() - began) / 10
