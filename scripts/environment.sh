@@ -49,6 +49,8 @@ choose_environment() {
 choose_python() {
     local minors=(12 11 13 10 14) usual
     [ "$ros" = sourced ] && echo python3 && return
+    [ "$(uname -sm)" = "Linux x86_64" ] ||
+        fail "ROS 2 comes as wheels only for Linux on x86_64. Install ROS 2 and source it first."
     [ -n "${PYTHON:-}" ] && echo "$PYTHON" && return
     [ "$ros" = jazzy ] && minors=(12)
     usual=$(python3 -c 'import sys; print(sys.version_info.minor)' 2>/dev/null || true)
@@ -79,7 +81,7 @@ tools_state() {
 install_tools() {
     local python numpy pip=("$venv/bin/python" -m pip install -r requirements/tools.txt)
     if ! grep -qsF "$venv/bin/python" "$venv/bin/pip"; then
-        python=$(choose_python)
+        python=$(choose_python) || exit
         check_compiler "$python"
         find "$venv" -mindepth 1 -maxdepth 1 ! -name lock -exec rm -rf {} +
         if [ "$ros" = sourced ]; then
