@@ -1,0 +1,1 @@
+from ..ros.conftest import ros  # noqa: F401
