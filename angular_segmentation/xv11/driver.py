@@ -14,13 +14,26 @@ from .pwm import PwmError
 from .settings import MotorSettings, PortSettings
 from .stamps import Stamper
 
-# All in seconds. Waking for every packet would cost more than all the decoding.
-_READ_PERIOD = 0.02
-_STATUS_PERIOD = 0.25
+# All in seconds.
+_LONGEST_PAUSE = 0.07
+_SHORTEST_PAUSE = 0.005
+_END_OF_TURN_MARGIN = 0.004
+_STATUS_PERIOD = 0.4
 _RETRY_PERIOD = 0.5
 _STREAM_ENDS_AFTER = 0.5
 _BRIDGE_IS_DEAD_AFTER = 5.0
 _STOP_TIMEOUT = 2.0
+
+
+def pause_before_read(until_turn_ends: float) -> float:
+    """Return how long to sleep, given the seconds until the turn in progress should be complete.
+
+    Waking costs more than decoding, so the driver reads only a few times a turn, and times one
+    read to just after its end. If the turn is overdue, the pauses double.
+    """
+    if until_turn_ends > 0:
+        return min(until_turn_ends + _END_OF_TURN_MARGIN, _LONGEST_PAUSE)
+    return min(max(-until_turn_ends, _SHORTEST_PAUSE), _LONGEST_PAUSE)
 
 
 class Driver:
@@ -95,9 +108,9 @@ class Driver:
     def _stream(self, port: Port) -> None:
         """Read until closed, or until a bridge has been silent for so long that it may be dead."""
         decoder = self._decoder
-        heard_at = judged_at = time.monotonic()
+        heard_at = judged_at = turn_due = time.monotonic()
         while not self._closing.is_set():
-            time.sleep(_READ_PERIOD)
+            time.sleep(pause_before_read(turn_due - time.monotonic()))
             data = port.read()
             now = time.monotonic()
             blocks = decoder.blocks
@@ -115,6 +128,7 @@ class Driver:
                 stamp = self._stamper.stamp(turn)
                 self._health.note_turn(stamp, turn)
                 self._on_turn(turn, stamp)
+                turn_due = stamp + 2 * turn.period
             if now - judged_at > _STATUS_PERIOD:
                 judged_at = now
                 self.status = self._health.status(now)

@@ -72,7 +72,7 @@ class Health:
         self._started = now
         self._counts = deque([_Counts(now)])
         self._turns: deque[tuple[float, float]] = deque(maxlen=100)  # Stamp and valid share.
-        self._speeds: deque[float] = deque(maxlen=9)  # A slowing rotor reports some false ones.
+        self._speeds: deque[float] = deque(maxlen=5)  # A slowing rotor reports some false ones.
         self._banners_before_data = 0
 
     def note_read(self, now: float, data: bytes) -> None:

@@ -66,10 +66,14 @@ class PwmMotor(Motor):
     def start(self, now: float, send: Send) -> None:
         self._loop = SpeedLoop(self._settings, now)
         self._channel.enable()
+        self._duty = 0.0
         self.update(now, None)
 
     def update(self, now: float, rpm: float | None) -> None:
-        self._channel.set_duty(self._loop.update(now, rpm))
+        duty = round(self._loop.update(now, rpm), 3)  # Steps of half an rpm.
+        if duty != self._duty:  # A write can be slow, as to a chip on I2C.
+            self._channel.set_duty(duty)
+            self._duty = duty
 
     def stop(self) -> None:
         self._channel.disable()

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from angular_segmentation.xv11.driver import Driver
+from angular_segmentation.xv11.driver import Driver, pause_before_read
 from angular_segmentation.xv11.emulated_sensor import BoardDrive, PwmDrive
 from angular_segmentation.xv11.settings import MotorSettings, PortSettings
 
@@ -53,6 +53,15 @@ def drive():
             return driver
 
         yield start
+
+
+@pytest.mark.parametrize("lateness", [0, 0.01, 0.03, 2])
+def test_few_reads_deliver_a_turn_promptly(lateness):
+    reads = [0.004]
+    while reads[-1] < 0.2 + lateness:
+        reads.append(reads[-1] + pause_before_read(0.2 - reads[-1]))
+    assert reads[-1] - (0.2 + lateness) < min(lateness, 0.07) + 0.005
+    assert len(reads) <= 8 + 15 * lateness
 
 
 def test_a_port_may_come_late_vanish_and_return_as_another_sensor(drive, port):

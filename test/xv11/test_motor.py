@@ -16,7 +16,7 @@ from angular_segmentation.xv11.settings import MotorSettings
 STEP = 0.02
 
 
-def spin(seconds, gain=480, friction=0.0, inertia=0.4, every=1, target=300, report=None):
+def spin(seconds, gain=480, friction=0.0, inertia=0.4, every=3, target=300, report=None):
     """Run the loop on a first-order motor. `report(time, rpm)` may falsify or withhold speeds."""
     loop, rpm, measured, history = SpeedLoop(MotorSettings(target_rpm=target), 0.0), 0.0, None, []
     for step in range(round(seconds / STEP)):
@@ -31,7 +31,7 @@ def spin(seconds, gain=480, friction=0.0, inertia=0.4, every=1, target=300, repo
 
 @pytest.mark.parametrize(("gain", "friction"), [(400, 0), (480, 0), (700, 0.2), (900, 0.25)])
 @pytest.mark.parametrize("inertia", [0.15, 0.4, 1.0])
-@pytest.mark.parametrize("every", [1, 10], ids=["each packet", "each turn"])
+@pytest.mark.parametrize("every", [3, 10], ids=["each read", "each turn"])
 @pytest.mark.parametrize("target", [200, 300])
 def test_the_speed_settles_without_outrunning_the_link(gain, friction, inertia, every, target):
     rpm, _ = spin(20, gain, friction, inertia, every, target)
@@ -60,7 +60,7 @@ def test_a_dragging_rotor_gets_no_more_than_the_limit_and_no_windup():
 
 
 def test_a_briefly_false_speed_hardly_moves_the_rotor():
-    rpm, _ = spin(20, report=lambda time, rpm: 1000.0 if 15 < time < 15.05 else rpm)
+    rpm, _ = spin(20, report=lambda time, rpm: 1000.0 if 15 <= time < 15.06 else rpm)
     assert rpm[700:] == pytest.approx(300, abs=15)
 
 

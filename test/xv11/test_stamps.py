@@ -36,7 +36,7 @@ def errors(stamps):
     return stamps - PERIOD * np.arange(len(stamps))
 
 
-STEADY = np.arange(0.02, 6, 0.02)
+STEADY = np.arange(0.07, 6, 0.067)
 
 
 @pytest.mark.parametrize("firmware", ["2.4", "2.1"])
@@ -54,7 +54,9 @@ def test_a_backlog_keeps_the_times_at_which_it_was_measured():
 
 
 def test_a_usb_adapters_latency_timer_is_seen_through():
-    assert np.abs(errors(stamps(STEADY, held_back=lambda time: time % 0.0163))).max() < 0.004
+    late = np.abs(errors(stamps(STEADY, held_back=lambda time: time % 0.0163)))
+    assert late[:2].max() < 0.0163  # The first turns have few reads to choose from.
+    assert late[2:].max() < 0.004
 
 
 def test_a_passing_delay_of_the_network_is_seen_through():
