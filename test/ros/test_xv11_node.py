@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 import pytest
+from lifecycle_msgs.msg import Transition
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan
 
@@ -181,6 +182,8 @@ def test_twenty_cycles_pile_nothing_up_and_shutdown_lets_go_of_the_port(ros, por
         more_scans(ros, inbox, 3)
         assert node.descriptors <= descriptors + 2
         ros.until(lambda: ros.node.count_publishers("/scan") == 1, "a single publisher")
+        assert not node.change_state(Transition.TRANSITION_CLEANUP)
+        more_scans(ros, inbox)
         assert node.change_state("shutdown")
         assert not bench.line.is_open()
     assert node.stop() == 0
