@@ -19,7 +19,8 @@ from setuptools.command.build_py import build_py
 NAME = "angular_segmentation"
 MANIFEST = ElementTree.parse(Path(__file__).resolve().with_name("package.xml"))
 
-DIRECTIVES = "boundscheck=False,wraparound=False,initializedcheck=False,cdivision=True"
+# With infer_types, locals become C variables without an annotation each.
+DIRECTIVES = "infer_types=True,cdivision=True,binding=False,auto_pickle=False"
 # No contraction into fused multiply-adds, so that x86 and ARM round alike.
 FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
 

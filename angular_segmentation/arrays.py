@@ -12,6 +12,10 @@ _SINGLE, _DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
 
 def real_array(values: ArrayLike, name: str, keep_single: bool = False) -> NDArray[Any]:
     """A contiguous, aligned array of doubles (or singles), copied only if it has to be."""
+    if type(values) is np.ndarray and values.dtype is (_SINGLE if keep_single else _DOUBLE):
+        flags = values.flags  # the usual case, which has to be quick
+        if flags.c_contiguous and flags.aligned:
+            return values
     try:
         array = np.asarray(values)
     except (TypeError, ValueError) as error:
@@ -21,11 +25,8 @@ def real_array(values: ArrayLike, name: str, keep_single: bool = False) -> NDArr
     dtype = _SINGLE if keep_single and array.dtype == _SINGLE else _DOUBLE
     if isinstance(values, np.ma.MaskedArray):
         array = np.where(np.ma.getmaskarray(values), np.nan, array)
-    flags = array.flags
-    if array.dtype == dtype and flags.c_contiguous and flags.aligned:
-        return array
     with np.errstate(all="ignore"):
-        return np.array(array, dtype, order="C")
+        return np.require(array, dtype, "CA")
 
 
 def real_number(value: Any, name: str) -> float:

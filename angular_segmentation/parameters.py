@@ -6,7 +6,7 @@ import dataclasses
 import math
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -69,7 +69,7 @@ def setting(
 ) -> T:
     """Declare a field of a `Settings` dataclass. Its type is that of its default."""
     facts = {"help": help, "unit": unit, "low": low, "high": high, "choices": choices}
-    return cast(T, dataclasses.field(default=default, metadata=facts))
+    return dataclasses.field(default=default, metadata=facts)
 
 
 def describe(settings: type[Settings]) -> list[Setting]:
@@ -94,7 +94,7 @@ class Parameters(Settings):
     """The settings of a `Segmenter`. The defaults suit any lidar."""
 
     min_length: float = setting(0.4, "Shortest segment to report.", "m", 0.0, MAX_RANGE)
-    min_points: int = setting(8, "Fewest returns on a segment.", "", 2, MAX_BEAMS)
+    min_points: int = setting(5, "Fewest returns on a segment.", "", 2, MAX_BEAMS)
     max_gap: float = setting(
         0.0,
         "Largest gap between returns that a segment bridges. 0 follows the beam spacing.",

@@ -74,7 +74,9 @@ def _refined(w: Workspace) -> None:
     joining.join_collinear(w)
     arcs.drop_arcs(w)
     fitting.fit_pieces(w)
+    fitting.drop_ghosts(w)
     layout.sort_by_bearing(w)
+    layout.reach_ends(w)
     layout.meet_at_corners(w)
     layout.find_families(w)
 

@@ -4,7 +4,7 @@
     # Shortest segment to report. Allowed: 0 to 10000 m.
     min_length: 0.4
     # Fewest returns on a segment. Allowed: 2 to 262144.
-    min_points: 8
+    min_points: 5
     # Largest gap between returns that a segment bridges. 0 follows the beam spacing. Allowed: 0 to
     # 10000 m.
     max_gap: 0.0

@@ -11,7 +11,7 @@ ctypedef struct Arc:
 ctypedef Arc* ArcRef
 
 cdef bint fit_arc(Workspace w, ArcRef arc, double gate)
-cdef bint grow_arc(Workspace w, ArcRef arc, int low, int high)
+cdef bint grow_arc(Workspace w, ArcRef arc, int reach)
 
 cdef inline double arc_misfit(Point* p, Arc arc) noexcept:
     cdef double error = distance(p.at, arc.center) - arc.radius

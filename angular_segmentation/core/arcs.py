@@ -1,9 +1,8 @@
-# cython: infer_types=True
 """Arcs are not lines: fit circles, and drop the pieces that are only chords of one."""
 
 import cython
 from cython.cimports.angular_segmentation.core.arcs import Arc, ArcRef, arc_misfit
-from cython.cimports.angular_segmentation.core.geometry import Vector, distance, length
+from cython.cimports.angular_segmentation.core.geometry import Vector, distance, length, offset
 from cython.cimports.angular_segmentation.core.tolerance import adjacent
 from cython.cimports.angular_segmentation.core.workspace import (
     PieceRef,
@@ -13,50 +12,52 @@ from cython.cimports.angular_segmentation.core.workspace import (
 )
 from cython.cimports.libc.math import fabs, sqrt
 
+# Arcs grow as lines do; growth.py explains these three.
 FAIR = cython.declare(cython.double, 5.0)
 OUTLIER = cython.declare(cython.double, 16.0)
 PATIENCE = cython.declare(cython.double, 25.0)
-SUSPECT = cython.declare(cython.double, 0.2)  # rad that a piece turns
-CURVED = cython.declare(cython.double, 0.7)  # rad that an arc turns
-GAIN = cython.declare(cython.double, 1.3)
-BETTER = cython.declare(cython.double, 0.9)
-EDGE_ON = cython.declare(cython.double, 0.08)
+IN_FRONT = cython.declare(cython.double, 0.2)  # m; a return this much nearer only hides the arc
+ROUNDS = cython.declare(cython.int, 12)  # of growing and refitting
+SUSPECT = cython.declare(cython.double, 0.1)  # rad; a piece that turns less is straight
+CURVED = cython.declare(cython.double, 0.7)  # rad; an arc that turns less is a bent wall
+BETTER = cython.declare(cython.double, 0.9)  # a chord's misfit to its arc, over that to its line
 
 
 def drop_arcs(w: Workspace) -> None:
+    """Take the points of each arc away from the pieces, which leaves its chords empty."""
     count = 0
     for k in range(w.piece_count):
         piece = w.pieces + k
-        a, b = point(w, piece.first), point(w, piece.last)
-        if piece.count < w.min_points or distance(a.at, b.at) < 0.8 * w.min_length:
+        span = distance(point(w, piece.first).at, point(w, piece.last).at)
+        if piece.count < w.min_points or span < 0.8 * w.min_length:
+            continue  # too small to report, so not worth a circle
+        w.pieces[count] = piece[0]
+        count += 1
+        arc = Arc(Vector(0.0, 0.0), 0.0, 0.0, piece.first, piece.last)
+        if point(w, (piece.first + piece.last) // 2).role == Role.ON_ARC:
             continue
-        if piece.line.radius < EDGE_ON * min(a.range, b.range):
+        if not fit_arc(w, cython.address(arc), 0.0) or span < SUSPECT * arc.radius:
             continue
-        if not _is_chord(w, piece):
-            w.pieces[count] = piece[0]
-            count += 1
+        if _is_chord(w, piece, cython.address(arc)):
+            grow_arc(w, cython.address(arc), w.point_count)
+            for i in range(arc.first, arc.last + 1):
+                point(w, i).role = Role.ON_ARC
     w.piece_count = count
 
 
 @cython.cfunc
-def _is_chord(w: Workspace, piece: PieceRef) -> cython.bint:
-    arc = Arc(Vector(0.0, 0.0), 0.0, 0.0, piece.first, piece.last)
-    span = distance(point(w, piece.first).at, point(w, piece.last).at)
-    if not fit_arc(w, cython.address(arc), 0.0) or span < SUSPECT * arc.radius:
+def _is_chord(w: Workspace, piece: PieceRef, arc: ArcRef) -> cython.bint:
+    """Noise curves any short piece. A real arc carries on past its ends."""
+    if not grow_arc(w, arc, 3 * (piece.last - piece.first + 1)):
         return False
-    size = piece.last - piece.first + 1
-    low, high = piece.first - 2 * size, piece.last + 2 * size
-    if not grow_arc(w, cython.address(arc), low, high):
-        return False
-    if _arc_length(w, arc) < CURVED * arc.radius:
+    if _arc_length(w, arc[0]) < CURVED * arc.radius:
         return False
     on_line = on_arc = 0.0
     for i in range(piece.first, piece.last + 1):
         p = point(w, i)
         if p.role == Role.MEMBER:
-            e = p.at.x * piece.line.nx + p.at.y * piece.line.ny - piece.line.radius
-            on_line += e * e * p.weight
-            on_arc += arc_misfit(p, arc)
+            on_line += offset(piece.line, p.at) ** 2 * p.weight
+            on_arc += arc_misfit(p, arc[0])
     return on_arc < BETTER * on_line
 
 
@@ -120,11 +121,12 @@ def fit_arc(w: Workspace, arc: ArcRef, gate: float) -> cython.bint:
 
 
 @cython.cfunc
-def grow_arc(w: Workspace, arc: ArcRef, low: cython.int, high: cython.int) -> cython.bint:
-    """Extend an arc as far as the points from low to high follow it, refitting on the way."""
+def grow_arc(w: Workspace, arc: ArcRef, reach: cython.int) -> cython.bint:
+    """Extend an arc by up to `reach` points at each end, refitting on the way."""
+    low, high = arc.first - reach, arc.last + reach
     if not w.closed:
         low, high = max(low, 0), min(high, w.point_count - 1)
-    for _ in range(12):
+    for _ in range(ROUNDS):
         size = arc.last - arc.first
         arc.last = _arc_end(w, arc[0], arc.last, 1, min(high, arc.first + w.point_count - 1))
         arc.first = _arc_end(w, arc[0], arc.first, -1, max(low, arc.last - w.point_count + 1))
@@ -139,15 +141,22 @@ def grow_arc(w: Workspace, arc: ArcRef, low: cython.int, high: cython.int) -> cy
 def _arc_end(
     w: Workspace, arc: Arc, end: cython.int, way: cython.int, limit: cython.int
 ) -> cython.int:
-    i, previous, credit = end, point(w, end), 0.0
+    """Where the arc ends, walking on from `end`."""
+    i, previous, credit, hidden = end, point(w, end), 0.0, 0
     while credit > -PATIENCE and way * (limit - i) > 0:
         i += way
         p = point(w, i)
+        if p.role == Role.ON_ARC:
+            break
         error = arc_misfit(p, arc)
         if error < OUTLIER:
-            if not adjacent(w, previous, p):
+            reappears = hidden > 0 and distance(previous.at, p.at) < arc.radius
+            if not (reappears or adjacent(w, previous, p)):
                 break
-            previous = p
+            previous, hidden = p, 0
+        elif p.range < previous.range - IN_FRONT and hidden < 2 * (arc.last - arc.first):
+            credit, hidden = min(credit, FAIR - OUTLIER), hidden + 1
+            continue
         credit += FAIR - min(error, OUTLIER)
         if credit >= 0:
             end, credit = i, 0.0

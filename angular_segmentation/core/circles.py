@@ -1,4 +1,3 @@
-# cython: infer_types=True
 """Circles among the returns that no segment explains."""
 
 from typing import Any
@@ -25,17 +24,20 @@ FEWEST = cython.declare(cython.int, 6)  # points from which an arc can grow
 ROUND = cython.declare(cython.double, 1.5)  # the largest mean misfit
 GATE = cython.declare(cython.double, 12.0)  # the largest misfit of one point
 SMALLEST_EXTENT = cython.declare(cython.double, 0.7)  # rad
-OVER_LINE = cython.declare(cython.double, 3.0)
-OVER_CORNER = cython.declare(cython.double, 10.0)
+# Summed misfits, in the arc's own variance.
+OVER_LINE = cython.declare(cython.double, 30.0)  # by which the arc has to beat a line,
+OVER_ROUGH = cython.declare(cython.double, 0.3)  # and by this for each point, as walls are uneven
+OVER_CORNER = cython.declare(cython.double, 10.0)  # by which two lines may beat the arc
 
 
 def find_circles(w: Workspace) -> Circles:
+    """Here a point's role says whether it is untried (FREE), tried (OUTLIER) or taken."""
     n = w.point_count
     for i in range(n):
         w.points[i].role = Role.FREE
     for k in range(w.segment_count):
         for i in range(w.segments[k].members.start, w.segments[k].members.stop):
-            w.points[w.members[i]].role = Role.MEMBER
+            w.points[w.members[i]].role = Role.ON_ARC
 
     start = 0  # on a closed scan, where a run begins
     while w.closed and start < n and _continues(w, point(w, start - 1), point(w, start)):
@@ -74,8 +76,10 @@ def _search(w: Workspace, first: cython.int, last: cython.int, rows: list[Any]) 
         return
     arc = Arc(Vector(0.0, 0.0), 0.0, 0.0, first, last)
     if fit_arc(w, cython.address(arc), 0.0) and arc.misfit <= ROUND:
-        low, high = _free_end(w, first, -1, 4 * size), _free_end(w, last, 1, 4 * size)
-        if grow_arc(w, cython.address(arc), low, high):
+        grown = grow_arc(w, cython.address(arc), w.point_count)
+        for i in range(arc.first, arc.last + 1):
+            point(w, i).role = Role.OUTLIER
+        if grown:
             _accept(w, arc, rows)
         return
     _search(w, first, first + size // 2 - 1, rows)
@@ -83,19 +87,10 @@ def _search(w: Workspace, first: cython.int, last: cython.int, rows: list[Any]) 
 
 
 @cython.cfunc
-def _free_end(w: Workspace, i: cython.int, way: cython.int, most: cython.int) -> cython.int:
-    for _ in range(min(most, w.point_count)):
-        if point(w, i + way).role != Role.FREE:
-            break
-        i += way
-    return i
-
-
-@cython.cfunc
 def _accept(w: Workspace, arc: Arc, rows: list[Any]) -> cython.void:
     """Add the arc, if it explains its points better than a line or a corner would."""
     moments, count = no_moments(), 0
-    error = squares = variance = turned = low = high = 0.0
+    error = squares = turned = low = high = 0.0
     start = previous = Vector(0.0, 0.0)
     for i in range(arc.first, arc.last + 1):
         p = point(w, i)
@@ -114,7 +109,7 @@ def _accept(w: Workspace, arc: Arc, rows: list[Any]) -> cython.void:
     if count < max(w.min_points, FEWEST) or high - low < SMALLEST_EXTENT:
         return
     variance = error / (count - 3)
-    if _line_error(moments) < OVER_LINE * error + 4:
+    if _line_error(moments) < error + OVER_LINE * variance + OVER_ROUGH * count:
         return
     if _corner_error(w, arc, moments) < error - OVER_CORNER * variance:
         return

@@ -1,4 +1,3 @@
-# cython: infer_types=True
 """DBSCAN1D: the paper's linear-time DBSCAN for sorted values, on a line or on a circle."""
 
 import cython

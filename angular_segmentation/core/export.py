@@ -1,4 +1,3 @@
-# cython: infer_types=True
 """From the workspace to results that own their memory."""
 
 from typing import Any
@@ -90,7 +89,9 @@ def stages(w: Workspace) -> Stages:
     for k in range(w.sample_count):
         s = w.samples + k
         margin = (s.last - s.first + 1) // 3
-        for i in range(s.first + margin, s.last - margin + 1):
+        touches = k + 1 < w.sample_count and w.samples[k + 1].first <= s.last
+        stop = (w.samples[k + 1].first + w.samples[k + 1].last) // 2 + 1 if touches else 0
+        for i in range(s.first + margin, max(s.last - margin + 1, stop)):
             beam = w.points[i].beam
             angle[beam], angular_cluster[beam] = s.angle, s.angular_cluster
             distance[beam] = s.distance if s.angular_cluster >= 0 else NAN

@@ -1,4 +1,3 @@
-# cython: infer_types=True
 """The final fit of each segment, with its covariance."""
 
 import cython
@@ -18,6 +17,8 @@ from cython.cimports.libc.math import exp, log, sqrt
 # Error across the beam, as a share of the range's variance. It keeps returns at a slant from
 # getting all the weight.
 SIDEWAYS = cython.declare(cython.double, 0.02)
+EDGE_ON = cython.declare(cython.double, 0.06)  # cosine of the flattest incidence on a whole segment
+VAGUE = cython.declare(cython.double, 0.1)  # largest error along the beams, in segment lengths
 
 
 def fit_clusters(w: Workspace) -> None:
@@ -35,19 +36,36 @@ def fit_pieces(w: Workspace, weighted: cython.bint = True) -> None:
     used = 0
     for k in range(w.piece_count):
         piece, segment = w.pieces + k, w.segments + w.segment_count
-        if piece.count < w.min_points:
-            continue
         stop = used
         for i in range(piece.first, piece.last + 1):
             p = point(w, i)
             if p.role == Role.MEMBER:
                 w.members[stop] = p - w.points
                 stop += 1
+        if stop - used < w.min_points:
+            continue
         segment.line, segment.members = piece.line, Span(used, stop)
         _fit(w, segment, weighted)
         if segment.high - segment.low >= w.min_length:
             w.segment_count += 1
             used = stop
+
+
+def drop_ghosts(w: Workspace) -> None:
+    """Drop segments that run along the beams: mixed pixels, or things that stand in a row.
+
+    A real wall predicts the range of each beam that hits it, however slanted. These do not.
+    """
+    count = 0
+    for k in range(w.segment_count):
+        s = w.segments + k
+        radius = s.line.radius
+        nearest = length(radius, max(s.low, -s.high, 0.0))
+        middle = length(radius, 0.5 * (s.low + s.high))
+        if radius > EDGE_ON * nearest and s.rms_error * middle < VAGUE * radius * (s.high - s.low):
+            w.segments[count] = s[0]
+            count += 1
+    w.segment_count = count
 
 
 @cython.cfunc
@@ -68,13 +86,13 @@ def _fit(w: Workspace, segment: SegmentRef, weighted: cython.bint) -> cython.voi
         t, e, weight = along(line, at), offset(line, at), 1.0
         at.x, at.y = t - origin, e
         plain = with_point(plain, at, 1.0)
+        low, high = min(low, at.x), max(high, at.x)
         if weighted:
             square = p.range * p.range
             share = 1 / ((line.radius + e) ** 2 + SIDEWAYS * square)
             at.x -= e * t * (line.radius + e) * share
             weight = square * share / p.variance
         fit = with_point(fit, at, weight)
-        low, high = min(low, at.x), max(high, at.x)
 
     centre, mean = fit.x / fit.w, fit.y / fit.w
     spread = max(fit.xx - centre * fit.x, 1e-18 * fit.w)

@@ -1,4 +1,3 @@
-# cython: infer_types=True
 """Grow the seeds along the scan. This wins back the points that the clustering called noise."""
 
 import cython
@@ -12,7 +11,7 @@ from cython.cimports.angular_segmentation.core.tolerance import adjacent, misfit
 from cython.cimports.angular_segmentation.core.workspace import PieceRef, Role, Workspace, point
 
 # Misfits, which are squared offsets in tolerances.
-FAIR = cython.declare(cython.double, 6.0)  # a point below it speaks for growing, above it against
+FAIR = cython.declare(cython.double, 8.0)  # a point below it speaks for growing, above it against
 OUTLIER = cython.declare(cython.double, 16.0)  # no worse point counts for more, or joins the fit
 PATIENCE = cython.declare(cython.double, 25.0)  # the debt at which growing gives up
 THROUGH = cython.declare(cython.double, 50.0)  # a return this far behind went through an opening

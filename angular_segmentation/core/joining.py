@@ -1,4 +1,3 @@
-# cython: infer_types=True
 """What neighbouring pieces owe each other: points near a corner, or everything."""
 
 import cython
@@ -15,17 +14,16 @@ from cython.cimports.angular_segmentation.core.geometry import (
 )
 from cython.cimports.angular_segmentation.core.tolerance import adjacent, misfit
 from cython.cimports.angular_segmentation.core.workspace import PieceRef, Role, Workspace, point
-from cython.cimports.libc.math import fabs, sqrt
+from cython.cimports.libc.math import fabs
 
-BEND = cython.declare(cython.double, 0.024)  # m; how far a joint may stray from one straight wall
-BEND_SIGMAS = cython.declare(cython.double, 0.0)
+BEND = cython.declare(cython.double, 0.04)  # m; how far a joint may stray from one straight wall
+STEP = cython.declare(cython.double, 0.04)  # m; and how far its two sides may be out of line
 HIDDEN = cython.declare(cython.double, 0.5)  # m; the longest stretch that a nearer thing may hide
-CRACK = cython.declare(cython.double, 0.15)  # m
-STRAYS = cython.declare(cython.int, 1)
 OPENING = cython.declare(cython.double, 0.1)  # m; a return this far behind went through
-LOOKBACK = cython.declare(cython.int, 4)  # pieces
-CAP = cython.declare(cython.double, 16.0)
-PATIENCE = cython.declare(cython.double, 30.0)
+LOOKBACK = cython.declare(cython.int, 4)  # pieces that a join may reach back over
+ROUNDS = cython.declare(cython.int, 4)  # of handing over at one boundary
+CAP = cython.declare(cython.double, 16.0)  # the misfit of an outlier
+PATIENCE = cython.declare(cython.double, 30.0)  # the loss at which a hand-over stops looking
 
 
 def settle_boundaries(w: Workspace) -> None:
@@ -36,8 +34,10 @@ def settle_boundaries(w: Workspace) -> None:
         gap = b.first - a.last + (w.point_count if k + 1 == count else 0)
         if gap > 2 or not adjacent(w, point(w, a.last), point(w, b.first)):
             continue
-        if not _hand_over(w, a, b, 1, gap):
-            _hand_over(w, b, a, -1, gap)
+        for _ in range(ROUNDS):  # each move improves both lines, which may move more
+            gap = b.first - a.last + (w.point_count if k + 1 == count else 0)
+            if not (_hand_over(w, a, b, 1, gap) or _hand_over(w, b, a, -1, gap)):
+                break
 
 
 def join_collinear(w: Workspace) -> None:
@@ -118,11 +118,13 @@ def _length(w: Workspace, piece: PieceRef) -> float:
 
 @cython.cfunc
 def _foot(w: Workspace, piece: PieceRef, i: cython.int) -> Vector:
+    """Where a point falls on the piece's line."""
     return point_at(piece.line, along(piece.line, point(w, i).at))
 
 
 @cython.cfunc
 def _is_one_wall(w: Workspace, a: PieceRef, b: PieceRef) -> cython.bint:
+    """Whether both pieces keep to the chord over them, and no beam passed between them."""
     near, far = point(w, a.last), point(w, b.first)
     gap = distance(near.at, far.at)
     open_gap = adjacent(w, near, far)
@@ -134,20 +136,17 @@ def _is_one_wall(w: Workspace, a: PieceRef, b: PieceRef) -> cython.bint:
     span = distance(start, end)
     if span < max(_length(w, a), _length(w, b)):
         return False
-    bend = BEND + BEND_SIGMAS * sqrt(near.variance / min(a.count, b.count))
     joint = _foot(w, a, a.last)
-    if fabs(cross(Vector(joint.x - start.x, joint.y - start.y), chord)) > bend * span:
-        return False
+    before = cross(Vector(joint.x - start.x, joint.y - start.y), chord)
     joint = _foot(w, b, b.first)
-    if fabs(cross(Vector(joint.x - start.x, joint.y - start.y), chord)) > bend * span:
+    after = cross(Vector(joint.x - start.x, joint.y - start.y), chord)
+    if max(fabs(before), fabs(after)) > BEND * span or fabs(before - after) > STEP * span:
         return False
 
     line = line_of(combined(a.moments, b.moments, 1))
-    through: cython.int = 0
     for i in range(a.last + 1, b.first):
-        through += offset(line, point(w, i).at) > OPENING
-    if through > (STRAYS if gap <= CRACK else 0):
-        return False
+        if offset(line, point(w, i).at) > OPENING:
+            return False
     # A long gap has to be explained by what hid it: most of its beams must have returned.
     beams = fabs(cross(near.at, far.at)) / (near.range * far.range * w.step + 1e-30)
     return open_gap or 2 * (b.first - a.last) >= beams

@@ -1,4 +1,3 @@
-# cython: infer_types=True
 """DBSCAN1D on NumPy arrays: contiguous doubles for values, 32-bit integers for the rest."""
 
 from typing import Any

@@ -1,16 +1,25 @@
-# cython: infer_types=True
 """How the segments stand to each other: their order, their corners and their families."""
 
 import cython
 from cython.cimports.angular_segmentation.core.dbscan import Border, Density
-from cython.cimports.angular_segmentation.core.geometry import Vector, along, half_turn, point_at
+from cython.cimports.angular_segmentation.core.geometry import (
+    Vector,
+    along,
+    cross,
+    half_turn,
+    length,
+    point_at,
+)
 from cython.cimports.angular_segmentation.core.sorting import Keyed, skip
 from cython.cimports.angular_segmentation.core.workspace import SegmentRef, Workspace
 from cython.cimports.libc.math import atan2, fabs, pi
 
-NEAR = cython.declare(cython.double, 0.08)  # m; an end this close to a corner reaches it
-BEAMS = cython.declare(cython.double, 2.5)  # as does one this many beams short of it,
-FARTHEST = cython.declare(cython.double, 0.4)  # up to this many metres
+NEAR = cython.declare(cython.double, 0.06)  # m; an end this close to a corner reaches it
+BEAMS = cython.declare(cython.double, 3.5)  # as does one this many beams short of it,
+FARTHEST = cython.declare(cython.double, 0.3)  # up to this many metres
+TRIM = cython.declare(cython.double, 0.1)  # m; an end this far past a corner is cut back to it
+KINK = cython.declare(cython.double, 0.12)  # rad; where lines this alike cross is mostly noise
+OVERHANG = cython.declare(cython.double, 0.05)  # m; the most that a free end passes its last return
 PARALLEL = cython.declare(cython.double, 0.07)  # rad; the widest spread of angles in a family
 
 
@@ -31,19 +40,38 @@ def sort_by_bearing(w: Workspace) -> None:
         w.segments[i], order[i] = first, i
 
 
+def reach_ends(w: Workspace) -> None:
+    """A wall ends somewhere between its last beam and the next, so halfway is the best guess."""
+    for k in range(w.segment_count):
+        s = w.segments + k
+        s.low -= min(0.5 * _spacing(s, s.low, w.step), OVERHANG)
+        s.high += min(0.5 * _spacing(s, s.high, w.step), OVERHANG)
+
+
+@cython.cfunc
+def _spacing(segment: SegmentRef, at: float, angle: float) -> float:
+    """The length along a segment that a small angle covers."""
+    radius = segment.line.radius
+    return angle * (radius * radius + at * at) / (radius + 1e-9)
+
+
 def meet_at_corners(w: Workspace) -> None:
     """End two neighbours where their lines cross, if the beams leave room for nothing else."""
     for k in range(w.segment_count if w.segment_count > 1 else 0):
         a, b = w.segments + k, w.segments + (k + 1) % w.segment_count
         sine = a.line.nx * b.line.ny - a.line.ny * b.line.nx
-        if fabs(sine) < PARALLEL:
+        if fabs(sine) < KINK:
             continue
         corner = Vector(
             (a.line.radius * b.line.ny - b.line.radius * a.line.ny) / sine,
             (b.line.radius * a.line.nx - a.line.radius * b.line.nx) / sine,
         )
         high, low = along(a.line, corner), along(b.line, corner)
-        if _reaches(w, a, a.high, high - a.high) and _reaches(w, b, b.low, b.low - low):
+        end, start = point_at(a.line, a.high), point_at(b.line, b.low)
+        unseen = cross(end, start) / (length(end.x, end.y) * length(start.x, start.y))
+        unseen = min(max(unseen, w.step), BEAMS * w.step)
+        arrives = _reaches(w, a, a.high, high - a.high, unseen)
+        if arrives and _reaches(w, b, b.low, b.low - low, unseen):
             a.high, b.low, a.meets_next = high, low, True
 
 
@@ -56,12 +84,14 @@ def find_families(w: Workspace) -> None:
 
 
 @cython.cfunc
-def _reaches(w: Workspace, segment: SegmentRef, end: float, extension: float) -> cython.bint:
-    radius, size = segment.line.radius, segment.high - segment.low
+def _reaches(
+    w: Workspace, segment: SegmentRef, end: float, extension: float, unseen: float
+) -> cython.bint:
+    """Whether an end may move out by `extension`, given the angle that no beam saw."""
+    size = segment.high - segment.low
     if extension < 0:
-        return -extension < min(2 * NEAR, size / 3, size - w.min_length + 1e-9)
-    spacing = w.step * (radius * radius + end * end) / (radius + 1e-9)
-    reach = min(NEAR + BEAMS * spacing, FARTHEST)
+        return -extension < min(TRIM, size / 3, size - w.min_length + 1e-9)
+    reach = min(NEAR + _spacing(segment, end, unseen), FARTHEST)
     return extension <= (min(reach, w.max_gap) if w.max_gap else reach)
 
 

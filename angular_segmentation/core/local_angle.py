@@ -1,4 +1,3 @@
-# cython: infer_types=True
 """The local angle: the direction of the surface's normal, in [0, pi), by total least squares."""
 
 import cython
@@ -11,16 +10,17 @@ from cython.cimports.angular_segmentation.core.geometry import (
     scatter_of,
     with_point,
 )
-from cython.cimports.angular_segmentation.core.tolerance import adjacent, spread
+from cython.cimports.angular_segmentation.core.tolerance import adjacent
 from cython.cimports.angular_segmentation.core.workspace import Sample, Workspace, point
-from cython.cimports.libc.math import atan2
+from cython.cimports.libc.math import atan2, copysign, fabs, pi
 
-PRECISION = cython.declare(cython.double, 0.06)  # rad; a window is widened until its angle has it
-SHORTEST = cython.declare(cython.double, 0.05)  # m, of a window
+PRECISION = cython.declare(cython.double, 0.1)  # rad; a window is widened until its angle has it
+SHORTEST = cython.declare(cython.double, 0.08)  # m, of a window
 SIGMAS = cython.declare(cython.double, 8.0)  # and in range noise, or the fit would follow the noise
 FEWEST = cython.declare(cython.int, 4)  # points in a window
 OVERLAP = cython.declare(cython.int, 3)  # windows over each point
-STRAIGHT = cython.declare(cython.double, 2.0)  # largest variance across a window, in tolerances
+PLENTY = cython.declare(cython.int, 3)  # straight windows in a row, after which they thin out
+STRAIGHT = cython.declare(cython.double, 3.0)  # largest variance across a window, in tolerances
 
 
 def from_triplets(w: Workspace) -> None:
@@ -34,7 +34,7 @@ def from_triplets(w: Workspace) -> None:
             moments = with_point(moments, Vector(at.x - centre.x, at.y - centre.y), 1.0)
         scatter = scatter_of(moments)
         scatter.mean = centre
-        _add_sample(w, scatter, i - 1, i + 1)
+        _add_sample(w, scatter, atan2(scatter.sin2, scatter.cos2), i - 1, i + 1)
 
 
 def from_windows(w: Workspace) -> None:
@@ -44,7 +44,7 @@ def from_windows(w: Workspace) -> None:
     do not fill the space between two walls' angles.
     """
     n, points = w.point_count, w.points
-    first = last = 0
+    first = last = streak = 0
     while first + FEWEST <= n:
         start = points + first
         shortest = max(SHORTEST * SHORTEST, SIGMAS * SIGMAS * start.variance)
@@ -60,19 +60,37 @@ def from_windows(w: Workspace) -> None:
             last += 1
             broken = last == n or not adjacent(w, points + last - 1, points + last)
         if broken:
-            first = last
+            first, streak = last, 0
             continue
         scatter = scatter_of(combined(w.sums[last + 1], w.sums[first], -1))
-        if scatter.across <= STRAIGHT * spread(points + (first + last) // 2, scatter):
-            _add_sample(w, scatter, first, last)
-        first += max((last - first + 1) // OVERLAP, 1)
+        if scatter.across * points[(first + last) // 2].weight <= STRAIGHT:
+            _add_sample(w, scatter, _quick_atan2(scatter.sin2, scatter.cos2), first, last)
+            streak += 1
+        else:
+            streak = 0
+        # A short wall needs every window that it can get; a long one has plenty.
+        first += max((last - first + 1) // OVERLAP, 1) * (2 if streak >= PLENTY else 1)
 
 
 @cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def _add_sample(w: Workspace, s: Scatter, first: cython.int, last: cython.int) -> cython.void:
-    angle = half_turn(0.5 * atan2(s.sin2, s.cos2))
+def _add_sample(
+    w: Workspace, s: Scatter, twice: float, first: cython.int, last: cython.int
+) -> cython.void:
+    angle = half_turn(0.5 * twice)
     doubled = Vector(s.cos2 / s.size, s.sin2 / s.size) if s.size else Vector(1.0, 0.0)
     w.samples[w.sample_count] = Sample(s.mean, doubled, angle, 0.0, first, last, -1, -1)
     w.sample_count += 1
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _quick_atan2(y: float, x: float) -> float:
+    """Within 2e-6 rad, with no branch to mispredict."""
+    t = (fabs(y) - fabs(x)) / (fabs(y) + fabs(x) + 1e-300)
+    s = t * t
+    low, high = 0.99997726 - 0.33262347 * s, 0.19354346 - 0.11643287 * s
+    angle = pi / 4 + t * (low + s * s * (high + s * s * (0.05265332 - 0.01172120 * s)))
+    return copysign(pi / 2 - copysign(pi / 2 - angle, x), y)

@@ -1,4 +1,3 @@
-# cython: infer_types=True
 """Memory that is reused from call to call, and access to NumPy's."""
 
 import cython

@@ -1,4 +1,3 @@
-# cython: infer_types=True
 """How noisy each return is, from the scan itself: sigma = near + growth * range^2.
 
 The first term describes time-of-flight sensors, and the second those that triangulate.
@@ -11,14 +10,14 @@ from cython.cimports.libc.math import fabs
 
 # m. Error that neighbouring beams share, and the unevenness of walls. Differences between beams
 # cannot see either, and tolerances without it shatter real walls.
-ROUGHNESS = cython.declare(cython.double, 0.008)
+ROUGHNESS = cython.declare(cython.double, 0.009)
 LEAST = cython.declare(cython.double, 0.0005)  # m
 MOST = cython.declare(cython.double, 0.1)  # m; a scan that seems noisier shows clutter
 MOST_GROWTH = cython.declare(cython.double, 0.002)  # 1/m
 FIRST_GUESS = cython.declare(cython.double, 0.02)  # m
 TRIM = cython.declare(cython.double, 3.0)  # sigmas, beyond which a residual is an edge
-ROUNDS = cython.declare(cython.int, 4)
-ENOUGH = cython.declare(cython.int, 256)  # residuals
+ROUNDS = cython.declare(cython.int, 3)  # of trimming and refitting
+MOST_RESIDUALS = cython.declare(cython.int, 256)  # more would cost time and change nothing
 
 
 def estimate_noise(w: Workspace) -> None:
@@ -39,7 +38,7 @@ def estimate_noise(w: Workspace) -> None:
 def _collect_residuals(w: Workspace) -> cython.int:
     """How far along its beam a return is from the chord of its neighbours, and its range^2."""
     residuals, squares = w.keyed.values, w.dbscan.spare.values
-    n, i, stride = 0, 1, 1 + w.point_count // (2 * ENOUGH)
+    n, i, stride = 0, 1, 1 + w.point_count // MOST_RESIDUALS
     while i + 1 < w.point_count:
         a, p, b = w.points[i - 1].at, w.points + i, w.points[i + 1].at
         chord = Vector(b.x - a.x, b.y - a.y)

@@ -1,4 +1,3 @@
-# cython: infer_types=True
 """The usable returns of a scan, as points in scan order."""
 
 from typing import Any
@@ -24,12 +23,11 @@ def load_scan(w: Workspace, scan: Any) -> None:
     increment: float = scan._angle_increment
     if count < 2:
         return
-    geometry = (count, angle_min, increment)
-    if geometry != w.geometry:
+    if count > w.known_directions or angle_min != w.angle_min or increment != w.increment:
         for i in range(count):
             bearing = angle_min + i * increment
             w.directions[i] = Vector(cos(bearing), sin(bearing))
-        w.geometry = geometry
+        w.known_directions, w.angle_min, w.increment = count, angle_min, increment
 
     if ranges.itemsize == 4:
         singles = cython.cast(cython.p_float, address(ranges))
@@ -49,7 +47,7 @@ def load_points(w: Workspace, points: Any) -> None:
     """Read x, y rows as the beams of a sensor at the origin."""
     count = cython.cast(cython.int, len(points))
     w.begin(count)
-    w.geometry = None
+    w.known_directions = 0
     xy = doubles(points)
     turns, sweep, previous = 0, 0.0, -1
     for i in range(count):

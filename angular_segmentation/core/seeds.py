@@ -1,4 +1,3 @@
-# cython: infer_types=True
 """The paper's two stages: DBSCAN1D over the local angles, then over the distances."""
 
 import cython
@@ -15,7 +14,8 @@ from cython.cimports.angular_segmentation.core.workspace import Piece, SampleRef
 from cython.cimports.libc.math import atan2, cos, pi, sin
 
 MIN_SAMPLES = cython.declare(cython.int, 2)  # DBSCAN's min_points; a sample is a whole window
-BENT = cython.declare(cython.double, 3.0)  # a window this far from the seed's line, in tolerances
+BENT = cython.declare(cython.double, 0.015)  # m; a run with a window this far off its line is bent,
+SIGMAS = cython.declare(cython.double, 3.0)  # once this many of the window's errors are allowed for
 
 
 def cluster_as_published(w: Workspace) -> None:
@@ -100,7 +100,7 @@ def _circular_mean(w: Workspace, indices: cython.p_int, count: cython.int) -> Ve
 @cython.exceptval(check=False)
 def _carries_on(w: Workspace, a: SampleRef, b: SampleRef) -> cython.bint:
     """Whether two samples are of one cluster, with their windows touching."""
-    return a.distance_cluster == b.distance_cluster and b.first < a.last
+    return a.distance_cluster == b.distance_cluster and b.first <= a.last
 
 
 @cython.cfunc
@@ -112,7 +112,8 @@ def _plant(w: Workspace, start: cython.int, stop: cython.int) -> cython.bint:
     for i in range(start, stop):
         sample = w.samples + i
         error = offset(line, sample.at)
-        if error * error * w.points[sample.first].weight > BENT:
+        noise = w.points[sample.first].variance / (sample.last - sample.first + 1)
+        if error * error > BENT * BENT + SIGMAS * SIGMAS * noise:
             return False
     # The outer halves of the end windows may reach round a corner, so growth has to earn them.
     first, last = (head.first + head.last) // 2, (tail.first + tail.last + 1) // 2

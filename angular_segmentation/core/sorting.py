@@ -1,4 +1,3 @@
-# cython: infer_types=True
 """A stable sort of finite values: linear on most data, and never worse than N log N.
 
 Comparison sorts spend their time on mispredicted branches. This one deals the values into evenly

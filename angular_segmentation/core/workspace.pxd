@@ -1,5 +1,5 @@
 from angular_segmentation.core.dbscan cimport Dbscan, Span
-from angular_segmentation.core.geometry cimport Line, Moments, Vector, cross, offset
+from angular_segmentation.core.geometry cimport Line, Moments, Vector
 from angular_segmentation.core.memory cimport Arena
 from angular_segmentation.core.sorting cimport Keyed
 
@@ -62,7 +62,8 @@ cdef class Workspace(Arena):
     cdef int angular_clusters, distance_clusters
     cdef double step  # rad between beams
     cdef bint closed  # whether the last point and the first are neighbours
-    cdef object geometry  # of the scan that `directions` was computed for
+    cdef int known_directions  # how many of `directions` hold for these two:
+    cdef double angle_min, increment
 
     cdef Vector* directions
     cdef Point* points

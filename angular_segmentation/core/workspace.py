@@ -1,4 +1,3 @@
-# cython: infer_types=True
 """The state that the stages hand to each other, in memory that is reused from scan to scan."""
 
 from typing import Any
@@ -43,7 +42,7 @@ class Workspace(Arena):  # type: ignore[misc]
 
 @cython.cfunc
 def _allocate(w: Workspace, n: cython.int) -> cython.void:
-    w.capacity, w.geometry = -1, None
+    w.capacity, w.known_directions = -1, 0
     w.release()
     w.dbscan.reserve(n)
     w.directions = cython.cast(cython.pointer(Vector), w.take(n, cython.sizeof(Vector)))
