@@ -27,6 +27,7 @@ from .settings import MOTORS
 _TICK = 0.005  # s
 _LONGEST_BACKLOG = 1.0  # s. After a longer suspension the rest is skipped.
 _SETTLING_TIME = 0.5  # s. A host discards its input just after opening a port.
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -35,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # A launch file appends arguments for ROS, which this program does not use.
     options = _parser().parse_args(list(itertools.takewhile(lambda a: a != "--ros-args", given)))
     signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in _STOP_SIGNALS:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # For nohup.
             signal.signal(number, lambda number, frame: signals.append(number))
     end = time.monotonic() + options.duration
@@ -49,6 +50,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         print(f"xv11_emulator: {error}", file=sys.stderr)
         return 1
+    finally:
+        # Python drops its handlers as it exits, and under launch every Ctrl-C comes twice.
+        for number in _STOP_SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
     return 0
 
 

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 
 import numpy as np
@@ -41,6 +42,15 @@ def test_it_speaks_the_protocol_and_leaves_nothing_behind(tmp_path, firmware, nu
     assert [turn.rpm for turn in turns[:2]] == pytest.approx([280, 280], abs=0.1)
     assert firmware in decoder.banner.firmware
     assert not list(tmp_path.iterdir())
+
+
+def test_further_signals_do_not_spoil_the_exit(tmp_path):
+    """Ctrl-C reaches it from the terminal, and again from `ros2 launch`."""
+    with emulator(tmp_path / "port") as run:
+        while run.poll() is None:
+            run.send_signal(signal.SIGINT)
+            time.sleep(0.001)
+    assert run.returncode == 0
 
 
 def test_a_replay_arrives_whole_and_unaltered(tmp_path):
