@@ -7,13 +7,14 @@ from pathlib import Path
 
 from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
 from launch import Action, LaunchContext
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 PACKAGE = "angular_segmentation"
+WAITING = (sys.executable, "-m", f"{PACKAGE}.ros.waiting")
 
 
 def config_file(name: str) -> str:
@@ -44,14 +45,24 @@ def existing_path(context: LaunchContext, name: str) -> str:
     return str(path)
 
 
+def end_launch(event: object, context: LaunchContext) -> list[Action]:
+    """An `on_exit` that ends the launch. Humble takes a second shutdown for an error."""
+    return [] if context.is_shutdown else [Shutdown()]
+
+
 def lifecycle_node(
     context: LaunchContext,
     executable: str,
     name: str,
     file_argument: str,
     overrides: Mapping[str, str] | None = None,
+    required: bool = False,
 ) -> Action:
-    """One of the package's nodes. Arguments left empty leave the parameter file in force."""
+    """One of the package's nodes. Arguments left empty leave the parameter file in force.
+
+    The launch ends with a `required` node, unless that is to be restarted.
+    """
+    respawn = is_true(context, "respawn")
     flags = [flag for flag in ("autostart", "use_sim_time") if value(context, flag)]
     parameters = {flag: is_true(context, flag) for flag in flags} | {
         # Typed, or a frame called "2" would arrive as a number.
@@ -66,8 +77,9 @@ def lifecycle_node(
         namespace=value(context, "namespace"),
         parameters=[existing_path(context, file_argument), *filter(None, [parameters])],
         remappings=[("scan", value(context, "scan_topic"))],
-        respawn=is_true(context, "respawn"),
+        respawn=respawn,
         respawn_delay=1.0,
+        on_exit=end_launch if required and not respawn else None,
         output="both",
     )
 
@@ -76,12 +88,15 @@ def segmentation(
     source: Callable[[LaunchContext], list[Action]] = lambda context: [],
     scan_topic: str = "scan",
     use_sim_time: str = "",
+    required: bool = False,
 ) -> list[Action]:
     """The arguments of every launch file, then the node, RViz and the source of the scans."""
 
     # All are made before any starts: launch orphans a starting process if a later action raises.
     def processes(context: LaunchContext) -> list[Action]:
-        node = lifecycle_node(context, "segmentation_node", PACKAGE, "params_file")
+        node = lifecycle_node(
+            context, "segmentation_node", PACKAGE, "params_file", required=required
+        )
         return [node, *source(context), *([_rviz(context)] if is_true(context, "rviz") else [])]
 
     return [
@@ -113,6 +128,6 @@ def _rviz(context: LaunchContext) -> Action:
         arguments=["-d", config_file("segmentation.rviz"), *(["-f", frame] if frame else [])],
         parameters=[{"use_sim_time": simulated}],
         remappings=[("scan", value(context, "scan_topic"))],
-        prefix=None if frame else shlex.join([sys.executable, "-m", f"{PACKAGE}.ros.scan_frame"]),
+        prefix=None if frame else shlex.join([*WAITING, "rviz"]),
         output="both",
     )

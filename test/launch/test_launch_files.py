@@ -11,14 +11,16 @@ pytest.importorskip("launch_ros", reason="needs launch_ros, which is not among t
 
 from sensor_msgs.msg import LaserScan
 
+from angular_segmentation.recordings.bags.writer import BagWriter
 from angular_segmentation.simulation import observations
 from angular_segmentation_msgs.msg import LineSegmentList
 
-from ..recordings.samples import scans, write_ros2
+from ..recordings.samples import scans
 from ..ros.feed import Feed, to_message
 from ..ros.harness import NodeProcess
 
 SCAN = next(observations("room", "xv11_360", 1, seed=0)).scan
+RECORDED = scans(50)
 
 
 def launch(ros, file, node="angular_segmentation", env=None, **arguments):
@@ -42,6 +44,14 @@ def rviz(tmp_path):
     program.write_text(f"#!{sys.executable}\nimport json, sys\nprint(json.dumps(sys.argv[1:]))\n")
     program.chmod(0o755)
     return {"AMENT_PREFIX_PATH": f"{tmp_path}:{os.environ['AMENT_PREFIX_PATH']}"}
+
+
+@pytest.fixture
+def bag(tmp_path):
+    with BagWriter(tmp_path / "my bag", "sqlite3") as writer:
+        for scan in RECORDED:
+            writer.write_scan(scan)
+    return tmp_path / "my bag"
 
 
 def rviz_arguments(process):
@@ -141,17 +151,32 @@ def test_xv11_on_a_port(ros):
     answers = ros.listen(LineSegmentList, "/line_segments")
     process = launch(ros, "xv11", serial_port=port, scan_topic="neato")
     ros.until(lambda: answers and answers[-1].line_segments, "walls")
-    assert ros.node.count_publishers("/neato") == 1
+    ros.until(lambda: ros.node.count_publishers("/neato"), "the remapped scan topic")
     assert_ends_cleanly(process, 2)
 
 
-def test_replay_plays_a_bag_and_ends_with_it(ros):
+def test_replay_plays_a_bag_and_ends_with_it(ros, bag):
     pytest.importorskip("ros2bag", reason="needs `ros2 bag play`")
-    recorded = scans(50)
-    bag = write_ros2(ros.folder / "my bag", recorded)
     answers = ros.listen(LineSegmentList, "/line_segments")
-    process = launch(ros, "replay", bag=bag, delay="5")
+    process = launch(ros, "replay", bag=bag)
     assert process.wait() == 0
     stamps = {each.header.stamp.sec * 10**9 + each.header.stamp.nanosec for each in answers}
-    assert stamps and stamps <= {each.stamp for each in recorded}
+    assert stamps and stamps <= {each.stamp for each in RECORDED}
     assert all(each.line_segments for each in answers)
+    assert process.log.count("process has finished cleanly") == 2, process.log
+    assert "ERROR" not in process.log
+
+
+def test_replay_ends_with_a_node_that_cannot_start(ros, bag):
+    file = ros.folder / "bad.yaml"
+    file.write_text("/**:\n  ros__parameters: {min_length: -1.0}\n")
+    process = launch(ros, "replay", bag=bag, params_file=file, loop="true")
+    process.wait()
+    assert "Cannot start: min_length" in process.log
+    assert "Playing all the same" not in process.log
+
+
+def test_replay_names_the_topics_if_the_bag_lacks_the_one_given(ros, bag):
+    process = launch(ros, "replay", bag=bag, scan_topic="front/scan")
+    assert process.wait() != 0
+    assert "has no scans on /front/scan. It has them on: /scan" in process.log
