@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,12 @@ from hypothesis import HealthCheck, settings
 from angular_segmentation.ros.isolation import private_domain
 
 os.environ.update(private_domain())
+
+# Under `&` or nohup these are ignored, which the processes under test would inherit. A handler that
+# does nothing is not inherited.
+for number in (signal.SIGINT, signal.SIGHUP):
+    if signal.getsignal(number) == signal.SIG_IGN:
+        signal.signal(number, lambda number, frame: None)
 
 # The same examples on every run, and no verdict that depends on how busy the machine is.
 settings.register_profile(
