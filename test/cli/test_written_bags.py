@@ -110,5 +110,5 @@ def test_the_metadata_is_what_humble_parses(tool, bag):
 
 
 def test_a_stamp_that_a_bag_cannot_hold(tool):
-    Path("wall.csv").write_text("stamp,x_m,y_m\n1700000000000,1,1\n")
-    assert "stamp 1.7e+12 s is outside" in tool("extract", "wall.csv", "-o", "out").error
+    Path("wall.csv").write_text("stamp,x_m,y_m\n3000000000,1,1\n")
+    assert "stamp 3e+09 s is outside" in tool("extract", "wall.csv", "-o", "out").error

@@ -94,6 +94,7 @@ def test_flags_say_what_the_header_does_not(table):
         ("x_mm,y_mm\n0,1\n", {"length_unit": "m"}, "is in mm, but --length-unit says m"),
         ("x,y\n0,1\n", {"length_unit": "deg"}, "--length-unit must be one of m, cm"),
         ("x_mm;y_mm\n1;2\n1,500;2\n", {}, "line 3: '1,500' may .* --decimal"),
+        ("stamp,x_m,y_m\n1700000000250,0,1\n", {}, "line 2: .* too large to be in s; .* stamp_ms"),
         ("0,1\n1,1\n", {}, "--columns angle,range"),
         ("0,1\n1,1\n", {"columns": ("a", "b")}, "--columns must name angle and range"),
         ("x_m,y_m\n", {}, "no rows of numbers"),

@@ -18,6 +18,7 @@ from .sweeps import Row, collect, from_cartesian, from_polar, sweeps
 
 SAMPLE_LINES = 2000
 ROWS_OF_A_TIME = 16  # fewer rows that share a time are beams that a coarse clock stamped alike
+LATEST_STAMP = 10**20  # ns; the year 5138, or 1973 if milliseconds were taken for seconds
 WORD = re.compile(r"[^\W_]")  # which an empty row and a ruled line lack
 COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")  # unlike a spreadsheet's error, such as #DIV/0!
 SCALES = LENGTH_UNITS | ANGLE_UNITS
@@ -107,6 +108,11 @@ class TableRecording(Recording):
         if layout.time and layout.time.unit and time != above.time:
             unit = layout.time.unit
             stamp = to_stamp(self._numbers.read(time, unit), TIME_UNITS[unit])
+            if stamp > LATEST_STAMP:
+                raise AmbiguousNumberError(
+                    f"the time {time} is too large to be in {unit}; "
+                    "name its unit in the heading, as in stamp_ms or stamp_ns"
+                )
         return Row(first, second, scan, time, stamp)
 
 
