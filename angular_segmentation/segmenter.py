@@ -7,7 +7,19 @@ import threading
 from numpy.typing import ArrayLike
 
 from .arrays import real_array
-from .core import arcs, export, fitting, growth, joining, layout, local_angle, noise, returns, seeds
+from .core import (
+    arcs,
+    export,
+    fitting,
+    ghosts,
+    growth,
+    joining,
+    layout,
+    local_angle,
+    noise,
+    returns,
+    seeds,
+)
 from .core import circles as circle_finder
 from .core.workspace import Workspace
 from .parameters import Parameters
@@ -74,7 +86,7 @@ def _refined(w: Workspace) -> None:
     joining.join_collinear(w)
     arcs.drop_arcs(w)
     fitting.fit_pieces(w)
-    fitting.drop_ghosts(w)
+    ghosts.drop_ghosts(w)
     layout.sort_by_bearing(w)
     layout.reach_ends(w)
     layout.meet_at_corners(w)

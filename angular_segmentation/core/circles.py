@@ -11,6 +11,7 @@ from cython.cimports.angular_segmentation.core.geometry import (
     combined,
     cross,
     distance,
+    length,
     no_moments,
     scatter_of,
     with_point,
@@ -20,14 +21,16 @@ from cython.cimports.libc.math import atan2, pi, remainder, sqrt
 
 from ..results import Circles
 
-FEWEST = cython.declare(cython.int, 6)  # points from which an arc can grow
+FEWEST = cython.declare(cython.int, 8)  # points from which an arc can grow
 ROUND = cython.declare(cython.double, 1.5)  # the largest mean misfit
 GATE = cython.declare(cython.double, 12.0)  # the largest misfit of one point
 SMALLEST_EXTENT = cython.declare(cython.double, 0.7)  # rad
 # Summed misfits, in the arc's own variance.
 OVER_LINE = cython.declare(cython.double, 30.0)  # by which the arc has to beat a line,
 OVER_ROUGH = cython.declare(cython.double, 0.3)  # and by this for each point, as walls are uneven
-OVER_CORNER = cython.declare(cython.double, 10.0)  # by which two lines may beat the arc
+OVER_CORNER = cython.declare(cython.double, 3.0)  # by which two lines may beat a pillar
+SUNK = cython.declare(cython.double, 10.0)  # by which any other arc has to beat two lines
+CLEAR = cython.declare(cython.double, 0.5)  # radii from a pillar's edge to the return beside it
 
 
 def find_circles(w: Workspace) -> Circles:
@@ -111,7 +114,8 @@ def _accept(w: Workspace, arc: Arc, rows: list[Any]) -> cython.void:
     variance = error / (count - 3)
     if _line_error(moments) < error + OVER_LINE * variance + OVER_ROUGH * count:
         return
-    if _corner_error(w, arc, moments) < error - OVER_CORNER * variance:
+    margin = -OVER_CORNER if _stands_out(w, arc) else SUNK
+    if _corner_error(w, arc, moments) < error + margin * variance:
         return
 
     for i in range(arc.first, arc.last + 1):
@@ -120,6 +124,17 @@ def _accept(w: Workspace, arc: Arc, rows: list[Any]) -> cython.void:
     start_angle = start_angle if start_angle > -pi else pi
     extent, rms_error = min(high - low, 2 * pi), sqrt(squares / count)
     rows.append((arc.center.x, arc.center.y, arc.radius, start_angle, extent, count, rms_error))
+
+
+@cython.cfunc
+def _stands_out(w: Workspace, arc: Arc) -> cython.bint:
+    """Whether the arc bulges at the sensor and has a free edge, as a pillar does."""
+    middle = point(w, (arc.first + arc.last) // 2)
+    if middle.range > length(arc.center.x, arc.center.y) - 0.5 * arc.radius:
+        return False
+    before, after = point(w, arc.first - 1).at, point(w, arc.last + 1).at
+    clearance = max(distance(before, arc.center), distance(after, arc.center)) - arc.radius
+    return clearance > CLEAR * arc.radius or arc.last - arc.first + 1 >= w.point_count
 
 
 @cython.cfunc

@@ -17,8 +17,6 @@ from cython.cimports.libc.math import exp, log, sqrt
 # Error across the beam, as a share of the range's variance. It keeps returns at a slant from
 # getting all the weight.
 SIDEWAYS = cython.declare(cython.double, 0.02)
-EDGE_ON = cython.declare(cython.double, 0.06)  # cosine of the flattest incidence on a whole segment
-VAGUE = cython.declare(cython.double, 0.1)  # largest error along the beams, in segment lengths
 
 
 def fit_clusters(w: Workspace) -> None:
@@ -49,23 +47,6 @@ def fit_pieces(w: Workspace, weighted: cython.bint = True) -> None:
         if segment.high - segment.low >= w.min_length:
             w.segment_count += 1
             used = stop
-
-
-def drop_ghosts(w: Workspace) -> None:
-    """Drop segments that run along the beams: mixed pixels, or things that stand in a row.
-
-    A real wall predicts the range of each beam that hits it, however slanted. These do not.
-    """
-    count = 0
-    for k in range(w.segment_count):
-        s = w.segments + k
-        radius = s.line.radius
-        nearest = length(radius, max(s.low, -s.high, 0.0))
-        middle = length(radius, 0.5 * (s.low + s.high))
-        if radius > EDGE_ON * nearest and s.rms_error * middle < VAGUE * radius * (s.high - s.low):
-            w.segments[count] = s[0]
-            count += 1
-    w.segment_count = count
 
 
 @cython.cfunc

@@ -8,18 +8,16 @@ from cython.cimports.angular_segmentation.core.geometry import (
     cross,
     distance,
     line_of,
-    offset,
     point_at,
     with_point,
 )
-from cython.cimports.angular_segmentation.core.tolerance import adjacent, misfit
+from cython.cimports.angular_segmentation.core.tolerance import adjacent, misfit, passed_through
 from cython.cimports.angular_segmentation.core.workspace import PieceRef, Role, Workspace, point
 from cython.cimports.libc.math import fabs
 
 BEND = cython.declare(cython.double, 0.04)  # m; how far a joint may stray from one straight wall
 STEP = cython.declare(cython.double, 0.04)  # m; and how far its two sides may be out of line
 HIDDEN = cython.declare(cython.double, 0.5)  # m; the longest stretch that a nearer thing may hide
-OPENING = cython.declare(cython.double, 0.1)  # m; a return this far behind went through
 LOOKBACK = cython.declare(cython.int, 4)  # pieces that a join may reach back over
 ROUNDS = cython.declare(cython.int, 4)  # of handing over at one boundary
 CAP = cython.declare(cython.double, 16.0)  # the misfit of an outlier
@@ -33,6 +31,9 @@ def settle_boundaries(w: Workspace) -> None:
         a, b = w.pieces + k, w.pieces + (k + 1 if k + 1 < count else 0)
         gap = b.first - a.last + (w.point_count if k + 1 == count else 0)
         if gap > 2 or not adjacent(w, point(w, a.last), point(w, b.first)):
+            continue
+        between = point(w, a.last + 1)
+        if gap == 2 and (passed_through(between, a.line) or passed_through(between, b.line)):
             continue
         for _ in range(ROUNDS):  # each move improves both lines, which may move more
             gap = b.first - a.last + (w.point_count if k + 1 == count else 0)
@@ -67,6 +68,8 @@ def _hand_over(
     moved = members = 0
     for k in range(giver.last - giver.first):
         p = point(w, end - way * k)
+        if passed_through(p, taker.line):
+            break
         if p.role != Role.MEMBER:
             continue
         members += 1
@@ -78,15 +81,19 @@ def _hand_over(
     if not moved:
         return False
 
+    taken = 0
     while point(w, end - way * moved).role != Role.MEMBER:
         moved += 1
     for k in range(1 - gap, moved):
         p = point(w, end - way * k)
-        if p.role == Role.MEMBER:
-            giver.moments = with_point(giver.moments, p.at, -p.weight)
-            taker.moments = with_point(taker.moments, p.at, p.weight)
-            giver.count, taker.count = giver.count - 1, taker.count + 1
+        if p.role != Role.MEMBER:
+            continue
+        giver.moments, giver.count = with_point(giver.moments, p.at, -p.weight), giver.count - 1
+        if misfit(p, taker.line) < 2 * CAP:
+            taker.moments, taker.count = with_point(taker.moments, p.at, p.weight), taker.count + 1
             taken = k + gap
+        else:
+            p.role = Role.OUTLIER
     if way > 0:
         giver.last, taker.first = giver.last - moved, taker.first - taken
     else:
@@ -145,7 +152,7 @@ def _is_one_wall(w: Workspace, a: PieceRef, b: PieceRef) -> cython.bint:
 
     line = line_of(combined(a.moments, b.moments, 1))
     for i in range(a.last + 1, b.first):
-        if offset(line, point(w, i).at) > OPENING:
+        if passed_through(point(w, i), line):
             return False
     # A long gap has to be explained by what hid it: most of its beams must have returned.
     beams = fabs(cross(near.at, far.at)) / (near.range * far.range * w.step + 1e-30)

@@ -11,12 +11,14 @@ from cython.cimports.angular_segmentation.core.geometry import (
     point_at,
 )
 from cython.cimports.angular_segmentation.core.sorting import Keyed, skip
-from cython.cimports.angular_segmentation.core.workspace import SegmentRef, Workspace
+from cython.cimports.angular_segmentation.core.tolerance import passed_through
+from cython.cimports.angular_segmentation.core.workspace import SegmentRef, Workspace, point
 from cython.cimports.libc.math import atan2, fabs, pi
 
 NEAR = cython.declare(cython.double, 0.06)  # m; an end this close to a corner reaches it
 BEAMS = cython.declare(cython.double, 3.5)  # as does one this many beams short of it,
-FARTHEST = cython.declare(cython.double, 0.3)  # up to this many metres
+FARTHEST = cython.declare(cython.double, 0.6)  # up to this many metres
+LOOKAHEAD = cython.declare(cython.int, 64)  # returns before a corner that may show an opening
 TRIM = cython.declare(cython.double, 0.1)  # m; an end this far past a corner is cut back to it
 KINK = cython.declare(cython.double, 0.12)  # rad; where lines this alike cross is mostly noise
 OVERHANG = cython.declare(cython.double, 0.05)  # m; the most that a free end passes its last return
@@ -70,8 +72,7 @@ def meet_at_corners(w: Workspace) -> None:
         end, start = point_at(a.line, a.high), point_at(b.line, b.low)
         unseen = cross(end, start) / (length(end.x, end.y) * length(start.x, start.y))
         unseen = min(max(unseen, w.step), BEAMS * w.step)
-        arrives = _reaches(w, a, a.high, high - a.high, unseen)
-        if arrives and _reaches(w, b, b.low, b.low - low, unseen):
+        if _reaches(w, a, high, 1, unseen) and _reaches(w, b, low, -1, unseen):
             a.high, b.low, a.meets_next = high, low, True
 
 
@@ -85,14 +86,28 @@ def find_families(w: Workspace) -> None:
 
 @cython.cfunc
 def _reaches(
-    w: Workspace, segment: SegmentRef, end: float, extension: float, unseen: float
+    w: Workspace, s: SegmentRef, corner: float, way: cython.int, unseen: float
 ) -> cython.bint:
-    """Whether an end may move out by `extension`, given the angle that no beam saw."""
-    size = segment.high - segment.low
+    """Whether the high (way 1) or low end may move to a corner, given the angle between the two."""
+    end, size = s.high if way > 0 else s.low, s.high - s.low
+    extension = way * (corner - end)
     if extension < 0:
         return -extension < min(TRIM, size / 3, size - w.min_length + 1e-9)
-    reach = min(NEAR + _spacing(segment, end, unseen), FARTHEST)
-    return extension <= (min(reach, w.max_gap) if w.max_gap else reach)
+    reach = min(NEAR + _spacing(s, end, unseen), FARTHEST)
+    if extension > (min(reach, w.max_gap) if w.max_gap else reach):
+        return False
+
+    first, last = w.members[s.members.start], w.members[s.members.stop - 1]
+    onward = way if along(s.line, w.points[last].at) > along(s.line, w.points[first].at) else -way
+    i, at = last if onward > 0 else first, point_at(s.line, corner)
+    for _ in range(min(LOOKAHEAD, w.point_count)):
+        i += onward
+        p = point(w, i)
+        if way * cross(p.at, at) <= 0 or way * cross(point(w, i - onward).at, p.at) <= 0:
+            break
+        if passed_through(p, s.line):
+            return False
+    return True
 
 
 @cython.cfunc

@@ -23,10 +23,13 @@ PLENTY = cython.declare(cython.int, 3)  # straight windows in a row, after which
 STRAIGHT = cython.declare(cython.double, 3.0)  # largest variance across a window, in tolerances
 
 
-def from_triplets(w: Workspace) -> None:
-    """The paper's estimate, from each point and its two neighbours."""
+def from_triplets(w: Workspace, over_seam: cython.bint = True) -> None:
+    """The paper's estimate, from each point and its two neighbours.
+
+    `find_seeds` cannot take samples that reach over the seam.
+    """
     n = w.point_count
-    margin = 0 if w.closed and n >= 3 else 1
+    margin = 0 if over_seam and w.closed and n >= 3 else 1
     for i in range(margin, n - margin):
         centre, moments = w.points[i].at, no_moments()
         for j in range(i - 1, i + 2):

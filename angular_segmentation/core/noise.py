@@ -68,6 +68,6 @@ def _fit_model(w: Workspace, n: cython.int) -> Vector:
             break
         # The 1 keeps growth at 0 in a scan whose ranges are all alike.
         growth = (se - s * e / total) / (ss - s * s / total + total * 1.0)
-        growth = min(max(growth, 0.0), MOST_GROWTH)
+        growth = min(max(growth, 0.0), e / s, MOST_GROWTH)
         near = min(max((e - growth * s) / total, LEAST), MOST)
     return Vector(near, growth)

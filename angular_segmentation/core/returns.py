@@ -96,21 +96,37 @@ def _make_points(w: Workspace) -> cython.void:
     """
     ranges, n = w.keyed.values, w.point_count
     ahead, behind = 0, n - 1
-    if w.closed:
+    w.half_turn, after_gap = w.beam_count, _after_half_turn(w)
+    if not w.closed:
+        w.half_turn = cython.cast(cython.int, min(pi / (w.step + 1e-30), w.beam_count))
+    elif after_gap >= 0:
+        ahead, behind, w.closed = after_gap, _wrapped(after_gap - 1, n), False
+    else:
         ahead = behind = _farthest(ranges, n)
-    start = ahead
+    start, end = ahead, behind
     for _ in range(n // 2):
         if ranges[ahead] != ranges[behind]:
             break
         ahead, behind = _wrapped(ahead + 1, n), _wrapped(behind - 1, n)
     way = -1 if n and ranges[ahead] > ranges[behind] else 1
-    i = n - 1 if way < 0 and not w.closed else start
+    i = start if way > 0 else end
 
     for k in range(n):
         beam, reach = w.keyed.indices[i], ranges[i]
         at = Vector(reach * w.directions[beam].x, reach * w.directions[beam].y)
         w.points[k] = Point(at, reach, 0.0, 1.0, beam, Role.FREE)
         i = _wrapped(i + way, n)
+
+
+@cython.cfunc
+def _after_half_turn(w: Workspace) -> cython.int:
+    """The return that follows half a turn with none, or -1. No line is seen across such a gap."""
+    beams, n = w.keyed.indices, w.point_count
+    for i in range(n if 2 * n <= w.beam_count else 0):
+        gap = beams[i] - (beams[i - 1] if i else beams[n - 1] - w.beam_count)
+        if 2 * gap > w.beam_count:
+            return i
+    return -1
 
 
 @cython.cfunc

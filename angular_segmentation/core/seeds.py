@@ -14,6 +14,7 @@ from cython.cimports.angular_segmentation.core.workspace import Piece, SampleRef
 from cython.cimports.libc.math import atan2, cos, pi, sin
 
 MIN_SAMPLES = cython.declare(cython.int, 2)  # DBSCAN's min_points; a sample is a whole window
+LOOSER = cython.declare(cython.double, 3.0)  # times both eps, for a run that was all noise
 BENT = cython.declare(cython.double, 0.015)  # m; a run with a window this far off its line is bent,
 SIGMAS = cython.declare(cython.double, 3.0)  # once this many of the window's errors are allowed for
 
@@ -48,12 +49,18 @@ def _find_seeds(
     _cluster(w, start, stop, MIN_SAMPLES, scale)
     while start < stop:
         end = start + 1
-        if w.samples[start].distance_cluster >= 0:
-            while end < stop and _carries_on(w, w.samples + end - 1, w.samples + end):
-                end += 1
-            if not _plant(w, start, end) and retries:
+        while end < stop and _carries_on(w, w.samples + end - 1, w.samples + end):
+            end += 1
+        if w.samples[start].distance_cluster < 0:
+            if retries and scale == 1 and end - start >= MIN_SAMPLES:
+                # A short wall that is parallel to no other has too few angles to be dense.
+                _find_seeds(w, start, end, LOOSER, 0)
+        elif not _plant(w, start, end):
+            if retries:
                 # The cluster merged close angles or close parallel walls.
                 _find_seeds(w, start, end, scale / 2, retries - 1)
+            elif scale < 1:
+                _plant_halves(w, start, end)
         start = end
 
 
@@ -120,3 +127,13 @@ def _plant(w: Workspace, start: cython.int, stop: cython.int) -> cython.bint:
     w.seeds[w.piece_count] = Piece(moments, line, first, last, tail.last - head.first + 1)
     w.piece_count += 1
     return True
+
+
+@cython.cfunc
+def _plant_halves(w: Workspace, start: cython.int, stop: cython.int) -> cython.void:
+    """A smooth bend has no gap in angle or distance, however small the eps."""
+    middle = (start + stop) // 2
+    if middle - start >= MIN_SAMPLES and not _plant(w, start, middle):
+        _plant_halves(w, start, middle)
+    if stop - middle >= MIN_SAMPLES and not _plant(w, middle, stop):
+        _plant_halves(w, middle, stop)

@@ -15,6 +15,10 @@ cdef inline double misfit(Point* p, Line line) noexcept:
     cdef double slant = max(square - line.radius * line.radius, 0.0)
     return e * e * p.weight * square / (square - 0.9 * slant * p.variance * p.weight)
 
+cdef inline bint passed_through(Point* p, Line line) noexcept:
+    """Whether a return lies too far behind the line for its noise, or any unevenness of a wall."""
+    return offset(line, p.at) > 0.1 and misfit(p, line) > 16
+
 cdef inline bint adjacent(Workspace w, Point* a, Point* b) noexcept:
     """Whether a segment may run from one return to another with none between.
 
@@ -24,7 +28,7 @@ cdef inline bint adjacent(Workspace w, Point* a, Point* b) noexcept:
     cdef double dx = a.at.x - b.at.x, dy = a.at.y - b.at.y
     cdef double square = dx * dx + dy * dy
     if w.max_gap:
-        return square <= w.max_gap * w.max_gap
+        return square <= w.max_gap * w.max_gap and abs(a.beam - b.beam) <= w.half_turn
     if square <= 0.15 * 0.15:
         return True
     cdef double few_beams = 4.5 * w.step

@@ -62,6 +62,7 @@ cdef class Workspace(Arena):
     cdef int angular_clusters, distance_clusters
     cdef double step  # rad between beams
     cdef bint closed  # whether the last point and the first are neighbours
+    cdef int half_turn  # returns with more beams than this between them are not neighbours
     cdef int known_directions  # how many of `directions` hold for these two:
     cdef double angle_min, increment
 

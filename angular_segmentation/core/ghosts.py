@@ -1,0 +1,47 @@
+"""Segments that run along the beams: mixed pixels, or things that stand in a row."""
+
+import cython
+from cython.cimports.angular_segmentation.core.geometry import length, offset, point_at
+from cython.cimports.angular_segmentation.core.workspace import SegmentRef, Workspace
+from cython.cimports.libc.math import fabs
+
+# Cosines of the incidence, where a segment faces the sensor best.
+EDGE_ON = cython.declare(cython.double, 0.06)  # below it, no wall
+DOUBTFUL = cython.declare(cython.double, 0.15)  # below it, a wall only in line with another
+IN_LINE = cython.declare(cython.double, 0.3)  # m, as deep as a door's recess
+NEIGHBOURS = cython.declare(cython.int, 4)  # segments to either side that may be that other
+VAGUE = cython.declare(cython.double, 0.1)  # largest error along the beams, in segment lengths
+
+
+def drop_ghosts(w: Workspace) -> None:
+    real = w.keyed.indices
+    for k in range(w.segment_count):
+        real[k] = _is_real(w, k)
+    count = 0
+    for k in range(w.segment_count):
+        w.segments[count] = w.segments[k]
+        count += real[k]
+    w.segment_count = count
+
+
+@cython.cfunc
+def _is_real(w: Workspace, k: cython.int) -> cython.bint:
+    s, n = w.segments + k, w.segment_count
+    radius = s.line.radius
+    nearest = length(radius, max(s.low, -s.high, 0.0))
+    middle = length(radius, 0.5 * (s.low + s.high))
+    # A real wall predicts the range of each beam that hits it, however slanted.
+    if radius <= EDGE_ON * nearest or s.rms_error * middle >= VAGUE * radius * (s.high - s.low):
+        return False
+    if radius > DOUBTFUL * nearest:
+        return True
+    for i in range(1, min(NEIGHBOURS + 1, n)):
+        if _in_line(s, w.segments + (k + i) % n) or _in_line(s, w.segments + (k + n - i) % n):
+            return True
+    return False
+
+
+@cython.cfunc
+def _in_line(s: SegmentRef, other: SegmentRef) -> cython.bint:
+    start, end = point_at(s.line, s.low), point_at(s.line, s.high)
+    return max(fabs(offset(other.line, start)), fabs(offset(other.line, end))) < IN_LINE
