@@ -1,0 +1,43 @@
+"""The headline accuracy, on seeded scenes, and the covariance's honesty."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from angular_segmentation import Segmenter
+from angular_segmentation.simulation import PLANS, SENSORS, observe
+
+from .scoring import Tally, ends
+from .trials import WALLS, WHITE, coverage, line_tallies
+
+
+def test_f1_for_every_sensor_and_plan():
+    tallies = line_tallies(30, seed=7)
+    assert tallies["all"].f1 >= 0.99
+    assert {name: each.f1 for name, each in tallies.items() if each.f1 < 0.98} == {}
+
+
+@pytest.mark.parametrize("beams", [180, 25_000])
+def test_f1_at_both_ends_of_the_range_of_sensors(beams):
+    sensor = replace(SENSORS["tof_450"], beams=beams)
+    segmenter, tally, rng = Segmenter(), Tally(), np.random.default_rng(8)
+    for plan in [*PLANS.values()] * 8:
+        seen = observe(plan(rng), sensor, rng)
+        tally.add(seen, ends(segmenter.segment(seen.scan).lines))
+    assert tally.f1 >= 0.98
+
+
+@pytest.mark.parametrize("wall", WALLS)
+@pytest.mark.parametrize(
+    "sensor",
+    [
+        WHITE,
+        replace(WHITE, noise=0.002),
+        replace(WHITE, beams=3200, noise=0.02),
+        replace(WHITE, noise=0.002, noise_per_m2=0.0005),
+    ],
+    ids=["10 mm", "2 mm", "20 mm and dense", "growing with range"],
+)
+def test_the_95_percent_ellipse_holds_the_true_line(wall, sensor):
+    assert 0.90 <= coverage(WALLS[wall], sensor, 400) <= 0.99

@@ -1,0 +1,61 @@
+"""Seeded trials of accuracy. The tests run them small, and the benchmarks at full size."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from angular_segmentation import Segmenter
+from angular_segmentation.simulation import PLANS, SENSORS, Plan, Sensor, observations, observe
+
+from .scenes import look
+from .scoring import Tally, ends
+
+WHITE = Sensor(720, 360, 30.0, noise=0.01)
+WALLS = {
+    "centred": (2, -1, 2, 1),
+    "off-centre": (2, 2, 2, 4),
+    "at a slant": (1, 3, 1, 6),
+    "few points": (5, 1, 5, 1.6),
+}
+
+
+def line_tallies(count, seed):
+    """A tally for each sensor, for each kind of plan, and for "all"."""
+    segmenter, tallies = Segmenter(), defaultdict(Tally)
+    for sensor in SENSORS:
+        for plan in PLANS:
+            for seen in observations(plan, sensor, count, seed):
+                found = ends(segmenter.segment(seen.scan).lines)
+                for name in (sensor, plan, "all"):
+                    tallies[name].add(seen, found)
+    return tallies
+
+
+def pillar_scores(sensor, count, seed):
+    """Precision and recall in rooms with pillars. Those that 15 beams hit have to be found."""
+    segmenter, rng = Segmenter(), np.random.default_rng(seed)
+    true, found = [], []
+    for _ in range(count):
+        plan = PLANS["room"](rng)
+        for bearing in rng.uniform(0, 2 * np.pi) + np.arange(4) * np.pi / 2:
+            reach, radius = rng.uniform(1.0, 3.0), rng.uniform(0.1, 0.6)
+            plan.discs.append((reach * np.cos(bearing), reach * np.sin(bearing), radius))
+        seen = observe(plan, sensor, rng)
+        circles = segmenter.segment(seen.scan, circles=True).circles
+        errors = np.abs(np.column_stack([circles.center, circles.radius])[:, None] - seen.discs)
+        matches = errors.max(axis=2) <= np.maximum(0.05, 0.2 * seen.discs[:, 2])
+        hits = np.bincount(seen.disc_hit + 1, minlength=len(seen.discs) + 1)[1:]
+        true += list((matches & (matches.cumsum(axis=0) == 1)).any(axis=1))  # once for each
+        found += list(matches.any(axis=0)[hits >= 15])
+    return np.mean(true), np.mean(found)
+
+
+def coverage(wall, sensor, trials, parameters=None):
+    """The share of the 95 % ellipses that hold the true line, which is x = wall[0]."""
+    segmenter, inside = Segmenter(parameters), []
+    for seed in range(trials):
+        lines = segmenter.segment(look(Plan([wall]), sensor, seed)).lines
+        errors = np.column_stack([lines.radius - wall[0], lines.angle])
+        for error, covariance in zip(errors, lines.covariance, strict=True):
+            inside.append(error @ np.linalg.solve(covariance, error) <= 5.991)
+    return np.sum(inside) / max(len(inside), 0.95 * trials)  # it has to find the wall, too
