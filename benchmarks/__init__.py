@@ -1,0 +1,1 @@
+"""Each benchmark is a module whose `main` prints its figures and says whether its targets hold."""

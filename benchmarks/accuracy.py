@@ -1,0 +1,54 @@
+"""Accuracy of the defaults: lines, real recordings, circles and the covariance."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from angular_segmentation.simulation import SENSORS
+from test import recorded
+from test.library.trials import WALLS, WHITE, coverage, line_tallies, pillar_scores
+
+from .data import recordings
+
+RIPPLES = [0.0, 0.003, 0.01]  # m, of error that neighbouring beams share
+
+
+def lines() -> bool:
+    tallies = line_tallies(50, seed=1)
+    print(f"{'Lines':14}precision  recall     F1")
+    for name, tally in sorted(tallies.items()):
+        print(f"{name:14}{tally.precision:9.3f}{tally.recall:8.3f}{tally.f1:7.3f}")
+    return tallies["all"].f1 >= 0.99 and min(each.f1 for each in tallies.values()) >= 0.98
+
+
+def real(data: Path) -> bool:
+    fits = recorded.fits(data)
+    print(f"\n{'Recordings':30}explained   peer  see-through  breaks")
+    for name, fit in fits.items():
+        explained = f"{fit.explained:9.3f}{recorded.PEER[name]:7.3f}"
+        print(f"{name:30}{explained}{fit.see_through:13.4f}{fit.split:8.3f}")
+    for target in recorded.misses(fits):
+        print("Missed:", target)
+    return not recorded.misses(fits)
+
+
+def circles() -> bool:
+    scores = {name: pillar_scores(sensor, 300, seed=1) for name, sensor in SENSORS.items()}
+    print(f"\n{'Pillars':14}precision  recall")
+    for name, (precision, recall) in scores.items():
+        print(f"{name:14}{precision:9.3f}{recall:8.3f}")
+    return min(map(min, scores.values())) >= 0.9
+
+
+def covariance() -> bool:
+    print(f"\nShare of 95 % ellipses that hold the line, with 10 mm of noise and ripples {RIPPLES}")
+    holds = True
+    for name, wall in WALLS.items():
+        shares = [coverage(wall, replace(WHITE, ripple=ripple), 2000) for ripple in RIPPLES]
+        print(f"{name:14}" + "".join(f"{share:7.3f}" for share in shares))
+        holds &= 0.90 <= shares[0] <= 0.99
+    return holds
+
+
+def main() -> bool:
+    data = recordings()
+    return all([lines(), real(data) if data else True, circles(), covariance()])
