@@ -8,10 +8,10 @@ import math
 from dataclasses import dataclass
 
 from geometry_msgs.msg import Twist, TwistStamped
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from ..parameters import Settings, setting
+from .diagnostics import steady_timer
 from .interfaces import LineSegment, LineSegmentList
 from .parameters import ParameterStore
 from .process import run
@@ -61,8 +61,7 @@ class WallFollower(Node):
         self._velocity = self.create_publisher(
             TwistStamped if self._stamped else Twist, "cmd_vel", 1
         )
-        steady = Clock(clock_type=ClockType.STEADY_TIME)
-        self._watchdog = self.create_timer(TIMEOUT, self._stop, clock=steady)
+        self._watchdog = steady_timer(self, TIMEOUT, self._stop)
         self.create_subscription(LineSegmentList, "line_segments", self._follow, 1)
 
     def destroy_node(self) -> None:
