@@ -3,9 +3,10 @@
 from typing import Any
 
 import cython
-from cython.cimports.angular_segmentation.core.dbscan import Border, Dbscan, Density, Spans
+from cython.cimports.angular_segmentation.core.dbscan import Border, Dbscan, Density, Span, Spans
 from cython.cimports.angular_segmentation.core.memory import doubles, ints
 from cython.cimports.angular_segmentation.core.sorting import Keyed, sort
+from cython.cimports.libc.math import INFINITY
 
 
 def is_sorted(values: Any) -> bool:
@@ -39,6 +40,13 @@ def label(values: Any, order: Any, spans: Any, labels: Any, density: Density) ->
         index = ints(order)
         sort(Keyed(x, index), tables.spare, n)
 
+    if density.border == Border.FIRST and not density.period:
+        for k in range(_sweep(x, n, density.eps, density.min_points, clusters)):
+            start, stop = clusters[k].start, clusters[k].stop
+            for i in range(start, stop):
+                out[index[i] if index else i] = k
+        return
+
     for k in range(tables.cluster_sorted(x, n, density, clusters)):
         for position in range(clusters[k].start, clusters[k].stop):
             i = position + n if position < 0 else position - n if position >= n else position
@@ -47,3 +55,65 @@ def label(values: Any, order: Any, spans: Any, labels: Any, density: Density) ->
                 out[2 * point + (out[2 * point] >= 0)] = k
             elif density.border == Border.FIRST or tables.is_core(i, density.min_points):
                 out[point] = k
+
+
+@cython.cfunc
+def _sweep(
+    x: cython.p_double, n: cython.int, eps: float, min_points: cython.int, clusters: Spans
+) -> cython.int:
+    """What `Dbscan.cluster_sorted` finds on a line with `Border.FIRST`, but without its tables.
+
+    Filling them is most of the work on a long input.
+    """
+    cores = cython.declare(cython.int[512])
+    count = stop = cython.cast(cython.int, 0)
+    last_core: cython.double = -INFINITY
+    half: cython.int = min_points >> 1
+    i: cython.int
+    # A block's points are sifted into a list, because branching on each would often mispredict.
+    for block in range(0, n, 512):
+        candidates: cython.int = 0
+        found: cython.int = 0
+        for i in range(block, min(block + 512, n)):
+            # A core point has half its neighbours on one side or the other.
+            cores[candidates] = i
+            candidates += min(x[i] - x[max(i - half, 0)], x[min(i + half, n - 1)] - x[i]) <= eps
+        for j in range(candidates):
+            i = cores[j]
+            cores[found] = i
+            found += _is_core(x, n, i, eps, min_points)
+        for j in range(found):
+            if x[cores[j]] - last_core > eps:
+                clusters[count].start = cores[j]
+                count += 1
+            clusters[count - 1].stop, last_core = cores[j] + 1, x[cores[j]]
+
+    for k in range(count):
+        first, last = clusters[k].start, clusters[k].stop - 1
+        start = first
+        while start > stop and x[first] - x[start - 1] <= eps:
+            start -= 1
+        stop = last + 1
+        while stop < n and x[stop] - x[last] <= eps:
+            stop += 1
+        clusters[k] = Span(start, stop)
+    return count
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _is_core(
+    x: cython.p_double, n: cython.int, i: cython.int, eps: float, min_points: cython.int
+) -> cython.bint:
+    """Whether the `min_points` values from the neighbourhood's lower bound on are all in reach."""
+    lower: cython.int = max(i - min_points + 1, 0)
+    if i >= min_points - 1 and x[i] - x[lower] <= eps:
+        return True
+    # Bisecting fewer than min_points values has no branch to mispredict, as stepping would.
+    size: cython.int = i - lower + 1
+    while size > 1:
+        half: cython.int = size >> 1
+        lower += half * (x[i] - x[lower + half - 1] > eps)
+        size -= half
+    return lower + min_points <= n and x[lower + min_points - 1] - x[i] <= eps
