@@ -1,0 +1,60 @@
+"""Each baseline with the best settings that `study_search` found."""
+
+from benchmarks.baselines import Hough, Incremental, Paper, PaperWithShared, Ransac, SplitAndMerge
+
+BASELINES = {
+    "split-and-merge": SplitAndMerge(
+        tolerance=0.03,
+        noise_factor=3,
+        max_gap=0.1,
+        gap_factor=9,
+        merge=0.5,
+        min_length=0.5,
+        min_points=8,
+    ),
+    "incremental": Incremental(
+        tolerance=0.03,
+        noise_factor=0.5,
+        max_gap=0.4,
+        gap_factor=4,
+        merge=0.75,
+        min_length=0.5,
+        min_points=6,
+        patience=2,
+        seed_length=0.1,
+    ),
+    "RANSAC": Ransac(
+        tolerance=0.02,
+        noise_factor=0.5,
+        max_gap=0.15,
+        gap_factor=9,
+        merge=1,
+        min_length=0.5,
+        min_points=8,
+        trials=20,
+    ),
+    "Hough": Hough(
+        tolerance=0.015,
+        noise_factor=1,
+        max_gap=0.1,
+        gap_factor=9,
+        merge=0.75,
+        min_length=0.45,
+        min_points=8,
+        cell=0.02,
+        angles=360,
+    ),
+    "paper, with shared steps": PaperWithShared(
+        angle_eps=0.02,
+        distance_eps=0.01,
+        density=3,
+        tolerance=0.03,
+        noise_factor=0.5,
+        max_gap=0.1,
+        gap_factor=9,
+        merge=1,
+        min_length=0.45,
+        min_points=3,
+    ),
+    "paper, best settings": Paper(angle_eps=0.02, distance_eps=0.05, density=7),
+}
