@@ -23,6 +23,7 @@ MANIFEST = ElementTree.parse(Path(__file__).resolve().with_name("package.xml"))
 DIRECTIVES = "infer_types=True,cdivision=True,binding=False,auto_pickle=False"
 # No contraction into fused multiply-adds, so that x86 and ARM round alike.
 FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
+FLAGS += ["-Wno-unused-function"]  # Cython 3.0 writes some, and colcon would show each warning
 
 
 def core_extensions() -> list[Extension]:

@@ -26,7 +26,7 @@ def real_array(values: ArrayLike, name: str, keep_single: bool = False) -> NDArr
     if isinstance(values, np.ma.MaskedArray):
         array = np.where(np.ma.getmaskarray(values), np.nan, array)
     with np.errstate(all="ignore"):
-        return np.require(array, dtype, "CA")
+        return np.require(array, dtype, ["C", "A"])
 
 
 def real_number(value: Any, name: str) -> float:

@@ -12,7 +12,7 @@ class Dbscan(Arena):  # type: ignore[misc]
 
     @cython.cfunc
     def reserve(self, n: cython.int) -> cython.void:
-        if n <= self.capacity:  # type: ignore[has-type]
+        if n <= self.capacity:
             return
         self.capacity = 0
         self.release()

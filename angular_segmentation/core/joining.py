@@ -18,6 +18,7 @@ from cython.cimports.libc.math import fabs
 BEND = cython.declare(cython.double, 0.04)  # m; how far a joint may stray from one straight wall
 STEP = cython.declare(cython.double, 0.04)  # m; and how far its two sides may be out of line
 HIDDEN = cython.declare(cython.double, 0.5)  # m; the longest stretch that a nearer thing may hide
+FACING = cython.declare(cython.double, 0.15)  # cosine of the incidence, above that of mixed pixels
 LOOKBACK = cython.declare(cython.int, 4)  # pieces that a join may reach back over
 ROUNDS = cython.declare(cython.int, 4)  # of handing over at one boundary
 CAP = cython.declare(cython.double, 16.0)  # the misfit of an outlier
@@ -104,18 +105,25 @@ def _hand_over(
 
 @cython.cfunc
 def _join_last(w: Workspace, pieces: PieceRef, count: cython.int) -> cython.int:
-    """Join the last piece to earlier ones, over any too small to report. Returns the new count."""
+    """Join the last piece to earlier ones, over any that do not count. Returns the new count."""
     back = 1
     while back < min(count, LOOKBACK + 1):
         a, b = pieces + count - 1 - back, pieces + count - 1
         if _is_one_wall(w, a, b):
             _join(w, a, b)
             count, back = count - back, 1
-        elif a.count >= w.min_points and _length(w, a) >= w.min_length:
+        elif _stands_alone(w, a):
             break
         else:
             back += 1
     return count
+
+
+@cython.cfunc
+def _stands_alone(w: Workspace, piece: PieceRef) -> cython.bint:
+    """Whether a piece is worth reporting, and not the mixed pixels behind a leg."""
+    facing = piece.line.radius > FACING * point(w, piece.first).range
+    return facing and piece.count >= w.min_points and _length(w, piece) >= w.min_length
 
 
 @cython.cfunc

@@ -17,13 +17,13 @@ cdef inline double misfit(Point* p, Line line) noexcept:
 
 cdef inline bint passed_through(Point* p, Line line) noexcept:
     """Whether a return lies too far behind the line for its noise, or any unevenness of a wall."""
-    return offset(line, p.at) > 0.1 and misfit(p, line) > 16
+    return offset(line, p.at) > 0.07 and misfit(p, line) > 16
 
 cdef inline bint adjacent(Workspace w, Point* a, Point* b) noexcept:
     """Whether a segment may run from one return to another with none between.
 
     A hand's breadth is always bridged. So are three lost beams, up to 0.6 m, which is less than a
-    door; far away, where three beams cover more, up to that.
+    door. Far away the limit grows with the range, as the spacing of the returns does.
     """
     cdef double dx = a.at.x - b.at.x, dy = a.at.y - b.at.y
     cdef double square = dx * dx + dy * dy
@@ -32,5 +32,5 @@ cdef inline bint adjacent(Workspace w, Point* a, Point* b) noexcept:
     if square <= 0.15 * 0.15:
         return True
     cdef double few_beams = 4.5 * w.step
-    cdef double longest = max(0.6, few_beams * a.range)
+    cdef double longest = max(0.6, max(few_beams, 0.05) * a.range)
     return square <= longest * longest and fabs(cross(a.at, b.at)) <= few_beams * a.range * b.range

@@ -2,14 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
-from angular_segmentation import Segmenter
-from angular_segmentation.simulation import PLANS, SENSORS, observe
+from angular_segmentation.simulation import SENSORS
 
-from .scoring import Tally, ends
-from .trials import WALLS, WHITE, coverage, line_tallies
+from .trials import WALLS, WHITE, coverage, line_tallies, sensor_tally
 
 
 def test_f1_for_every_sensor_and_plan():
@@ -20,12 +17,7 @@ def test_f1_for_every_sensor_and_plan():
 
 @pytest.mark.parametrize("beams", [180, 25_000])
 def test_f1_at_both_ends_of_the_range_of_sensors(beams):
-    sensor = replace(SENSORS["tof_450"], beams=beams)
-    segmenter, tally, rng = Segmenter(), Tally(), np.random.default_rng(8)
-    for plan in [*PLANS.values()] * 8:
-        seen = observe(plan(rng), sensor, rng)
-        tally.add(seen, ends(segmenter.segment(seen.scan).lines))
-    assert tally.f1 >= 0.98
+    assert sensor_tally(replace(SENSORS["tof_450"], beams=beams), 8, seed=8).f1 >= 0.98
 
 
 @pytest.mark.parametrize("wall", WALLS)

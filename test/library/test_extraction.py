@@ -71,6 +71,17 @@ def test_no_segment_spans_a_slit_that_one_beam_passed_through(max_gap):
     assert_ends(segment(look(plan), max_gap=max_gap).lines, plan.walls[:2], 0.06)
 
 
+@SENSORS
+def test_no_segment_spans_a_narrow_shallow_recess(sensor):
+    plan = path((2, -2), (2, 0), (2.09, 0), (2.09, 0.3), (2, 0.3), (2, 2))
+    assert_ends(segment(look(plan, sensor)).lines, [plan.walls[0], plan.walls[-1]], 0.06)
+
+
+def test_a_far_wall_at_a_slant_is_whole_though_its_returns_are_a_metre_apart():
+    lines = segment(look(path((35, 5), (20, 5)), replace(FINE, range_max=80.0))).lines
+    assert_ends(lines, (35, 5, 20, 5), 1.0)
+
+
 def test_no_corner_closes_an_opening_that_a_beam_passed_through():
     plan = path((2, -1), (2, 2), (-1, 2))
     scan = without(look(plan), slice(224, 227), 5.0)
@@ -131,6 +142,12 @@ def test_mixed_pixels_behind_an_edge_make_no_line(count):
     scan = look(Plan([(1.5, -1.5, 1.5, 0), (3, 0, 3, 3)]), FINE)
     scan = without(scan, slice(720, 720 + count), np.linspace(1.5, 3, count + 2)[1:-1])
     np.testing.assert_allclose(segment(scan).lines.radius, [1.5, 3], atol=0.01)
+
+
+def test_mixed_pixels_behind_a_leg_do_not_part_the_wall():
+    blur = [1.75, 1.5, 1.25, 1.0, 1.0, 1.0, 1.25, 1.5, 1.75]
+    scan = without(look(Plan([WALL]), FINE), slice(716, 725), blur)
+    assert_ends(segment(scan).lines, WALL, 0.05)
 
 
 def test_parallel_walls_share_a_family():

@@ -31,6 +31,17 @@ def line_tallies(count, seed):
     return tallies
 
 
+def sensor_tally(sensor, count, seed, scale=1.0):
+    """One tally for any sensor, over `count` plans of each kind."""
+    segmenter, tally, rng = Segmenter(), Tally(), np.random.default_rng(seed)
+    for make in [*PLANS.values()] * count:
+        plan = make(rng)
+        plan = Plan(list(scale * np.array(plan.walls)), list(scale * np.array(plan.discs)))
+        seen = observe(plan, sensor, rng)
+        tally.add(seen, ends(segmenter.segment(seen.scan).lines))
+    return tally
+
+
 def pillar_scores(sensor, count, seed):
     """Precision and recall in rooms with pillars. Those that 15 beams hit have to be found."""
     segmenter, rng = Segmenter(), np.random.default_rng(seed)
