@@ -8,15 +8,15 @@ from importlib import import_module
 from angular_segmentation.ros.isolation import private_domain
 
 USUAL = ["scan", "scaling", "clustering", "node", "xv11", "accuracy", "study", "ablation"]
-LONG = ["streaming", "soak", "faults"]
+OTHERS = ["streaming", "soak", "faults", "pictures"]
 
 
 def main() -> int:
-    listed = f"By default: {' '.join(USUAL)}. Only by name, as they are long: {' '.join(LONG)}."
+    listed = f"By default: {' '.join(USUAL)}. Only by name: {' '.join(OTHERS)}."
     parser = argparse.ArgumentParser("python -m benchmarks", epilog=listed)
     parser.add_argument("names", nargs="*", default=USUAL, metavar="NAME")
     names = parser.parse_args().names
-    if unknown := set(names) - {*USUAL, *LONG}:
+    if unknown := set(names) - {*USUAL, *OTHERS}:
         parser.error(f"no benchmark is named {', '.join(unknown)}. {listed}")
 
     os.environ.update(private_domain())

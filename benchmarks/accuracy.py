@@ -5,11 +5,21 @@ from pathlib import Path
 
 from angular_segmentation.simulation import SENSORS
 from test import recorded
-from test.library.trials import WALLS, WHITE, coverage, line_tallies, pillar_scores
+from test.library.trials import WALLS, WHITE, coverage, line_tallies, pillar_scores, sensor_tally
 
 from .data import recordings
 
 RIPPLES = [0.0, 0.003, 0.01]  # m, of error that neighbouring beams share
+# Sensors and scales of plan beyond those of the targets, to show where accuracy gives way.
+EDGES = {
+    "180 beams": (replace(SENSORS["tof_450"], beams=180), 1.0),
+    "25,000 beams": (replace(SENSORS["tof_450"], beams=25_000), 1.0),
+    "15 % lost, 2 % stray": (replace(SENSORS["urg_681"], dropout=0.15, spurious=0.02), 1.0),
+    "30 mm of noise": (replace(SENSORS["hokuyo_1081"], noise=0.03), 1.0),
+    "12 mm of ripple": (replace(SENSORS["tof_450"], ripple=0.012), 1.0),
+    "plans 4 times as large": (replace(SENSORS["hokuyo_1081"], range_max=80.0), 4.0),
+    "plans half as large": (SENSORS["tof_450"], 0.5),
+}
 
 
 def lines() -> bool:
@@ -18,6 +28,13 @@ def lines() -> bool:
     for name, tally in sorted(tallies.items()):
         print(f"{name:14}{tally.precision:9.3f}{tally.recall:8.3f}{tally.f1:7.3f}")
     return tallies["all"].f1 >= 0.99 and min(each.f1 for each in tallies.values()) >= 0.98
+
+
+def edges() -> None:
+    print(f"\n{'Lines, at the edges':24}precision  recall     F1")
+    for name, (sensor, scale) in EDGES.items():
+        tally = sensor_tally(sensor, 25, seed=1, scale=scale)
+        print(f"{name:24}{tally.precision:9.3f}{tally.recall:8.3f}{tally.f1:7.3f}")
 
 
 def real(data: Path) -> bool:
@@ -51,4 +68,6 @@ def covariance() -> bool:
 
 def main() -> bool:
     data = recordings()
-    return all([lines(), real(data) if data else True, circles(), covariance()])
+    holds = [lines(), real(data) if data else True, circles(), covariance()]
+    edges()
+    return all(holds)
