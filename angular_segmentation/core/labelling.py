@@ -63,25 +63,24 @@ def _sweep(
 ) -> cython.int:
     """What `Dbscan.cluster_sorted` finds on a line with `Border.FIRST`, but without its tables.
 
-    Filling them is most of the work on a long input.
+    Filling them is most of the work on a long input. The lower bound is still the paper's, with a
+    search that resumes. A point is core if the `min_points` values from there on are in its reach.
     """
     cores = cython.declare(cython.int[512])
-    count = stop = cython.cast(cython.int, 0)
+    count = stop = lower = cython.cast(cython.int, 0)
     last_core: cython.double = -INFINITY
-    half: cython.int = min_points >> 1
     i: cython.int
-    # A block's points are sifted into a list, because branching on each would often mispredict.
+    # A block's core points are sifted into a list, because branching on each would mispredict.
     for block in range(0, n, 512):
-        candidates: cython.int = 0
         found: cython.int = 0
         for i in range(block, min(block + 512, n)):
-            # A core point has half its neighbours on one side or the other.
-            cores[candidates] = i
-            candidates += min(x[i] - x[max(i - half, 0)], x[min(i + half, n - 1)] - x[i]) <= eps
-        for j in range(candidates):
-            i = cores[j]
             cores[found] = i
-            found += _is_core(x, n, i, eps, min_points)
+            back: cython.int = i - min_points + 1
+            if back >= 0 and x[i] - x[back] <= eps:
+                found += 1
+                continue
+            lower = _lower_bound(x, n, x[i], max(lower, back), eps)
+            found += lower + min_points <= n and x[lower + min_points - 1] - x[i] <= eps
         for j in range(found):
             if x[cores[j]] - last_core > eps:
                 clusters[count].start = cores[j]
@@ -103,17 +102,14 @@ def _sweep(
 @cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def _is_core(
-    x: cython.p_double, n: cython.int, i: cython.int, eps: float, min_points: cython.int
-) -> cython.bint:
-    """Whether the `min_points` values from the neighbourhood's lower bound on are all in reach."""
-    lower: cython.int = max(i - min_points + 1, 0)
-    if i >= min_points - 1 and x[i] - x[lower] <= eps:
-        return True
-    # Bisecting fewer than min_points values has no branch to mispredict, as stepping would.
-    size: cython.int = i - lower + 1
-    while size > 1:
-        half: cython.int = size >> 1
-        lower += half * (x[i] - x[lower + half - 1] > eps)
-        size -= half
-    return lower + min_points <= n and x[lower + min_points - 1] - x[i] <= eps
+def _lower_bound(
+    x: cython.p_double, n: cython.int, value: float, lower: cython.int, eps: float
+) -> cython.int:
+    far: cython.int = 4
+    while far == 4 and lower + 4 <= n:
+        far = (value - x[lower] > eps) + (value - x[lower + 1] > eps)
+        far += (value - x[lower + 2] > eps) + (value - x[lower + 3] > eps)
+        lower += far
+    while far == 4 and value - x[lower] > eps:
+        lower += 1
+    return lower

@@ -160,3 +160,11 @@ def test_a_bad_range_is_refused():
             clusterer.recluster(start, stop, 1, 1)
     with pytest.raises(ValueError, match="3 members"):
         clusterer.recluster(0, 3, 1, 1, values=[1.0])
+
+
+@pytest.mark.parametrize("count", [511, 512, 513, 1500])
+@pytest.mark.parametrize("min_points", [1, 7, 600])
+def test_long_input_in_which_about_half_the_points_are_core(count, min_points):
+    values = np.random.default_rng(count).integers(0, count, count).astype(float)
+    problem = values, min_points / 2, min_points, None
+    assert as_sets(dbscan1d(*problem)) == by_definition(*problem, "first")
