@@ -17,6 +17,9 @@ from cython.cimports.libc.math import exp, log, sqrt
 # Error across the beam, as a share of the range's variance. It keeps returns at a slant from
 # getting all the weight.
 SIDEWAYS = cython.declare(cython.double, 0.02)
+# Share of its squared error that adds to a point's variance. It keeps a few returns from round
+# a corner from tilting the line.
+STRAY = cython.declare(cython.double, 0.04)
 
 
 def fit_clusters(w: Workspace) -> None:
@@ -72,7 +75,7 @@ def _fit(w: Workspace, segment: SegmentRef, weighted: cython.bint) -> cython.voi
             square = p.range * p.range
             share = 1 / ((line.radius + e) ** 2 + SIDEWAYS * square)
             at.x -= e * t * (line.radius + e) * share
-            weight = square * share / p.variance
+            weight = square * share / (p.variance + e * e * square * share * STRAY)
         fit = with_point(fit, at, weight)
 
     centre, mean = fit.x / fit.w, fit.y / fit.w
@@ -81,6 +84,8 @@ def _fit(w: Workspace, segment: SegmentRef, weighted: cython.bint) -> cython.voi
     shift = mean - slope * centre if weighted else 0.0
     residual = max(fit.yy - shift * fit.y - slope * fit.xy, 1e-14 * fit.w)
     variance = residual * _widening(max(n - 2, 1))
+    if weighted:
+        variance *= 1 + 2 * STRAY  # what those weights take from the residuals of plain noise
 
     # The line turns by -slope about its point at `origin`, which moves out by `shift`.
     norm = length(1.0, slope)
