@@ -8,6 +8,7 @@ import math
 from dataclasses import dataclass
 
 from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.duration import Duration
 from rclpy.node import Node
 
 from ..parameters import Settings, setting
@@ -66,6 +67,8 @@ class WallFollower(Node):
 
     def destroy_node(self) -> None:
         self._stop()
+        # Or the command may be lost with its publisher.
+        self._velocity.wait_for_all_acked(Duration(seconds=TIMEOUT))
         super().destroy_node()
 
     def _follow(self, lines: LineSegmentList) -> None:
