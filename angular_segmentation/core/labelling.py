@@ -67,7 +67,7 @@ def _sweep(
     search that resumes. A point is core if the `min_points` values from there on are in its reach.
     """
     cores = cython.declare(cython.int[512])
-    count = stop = lower = cython.cast(cython.int, 0)
+    count = stop = earlier = lower = cython.cast(cython.int, 0)
     last_core: cython.double = -INFINITY
     i: cython.int
     # A block's core points are sifted into a list, because branching on each would mispredict.
@@ -79,7 +79,8 @@ def _sweep(
             if back >= 0 and x[i] - x[back] <= eps:
                 found += 1
                 continue
-            lower = _lower_bound(x, n, x[i], max(lower, back), eps)
+            # Resuming from the last bound but one lets the processor overlap two searches.
+            earlier, lower = lower, _lower_bound(x, n, x[i], max(earlier, back), eps)
             found += lower + min_points <= n and x[lower + min_points - 1] - x[i] <= eps
         for j in range(found):
             if x[cores[j]] - last_core > eps:

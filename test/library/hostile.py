@@ -58,7 +58,7 @@ def fence(beams):
     """One wall, hidden again and again by something thin."""
     bearings = np.linspace(-1, 1, beams)
     ranges = _large(beams) / np.cos(bearings) + _noise(beams, 0.005)
-    return Scan(np.float32(ranges - (np.arange(beams) % 12 < 4)), -1.0, 2 / (beams - 1))
+    return Scan(np.float32(ranges - 0.3 * (np.arange(beams) % 12 < 4)), -1.0, 2 / (beams - 1))
 
 
 def many_turns(beams):
