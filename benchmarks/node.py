@@ -14,6 +14,7 @@ from rclpy.serialization import deserialize_message
 
 from angular_segmentation.simulation import PLANS, observations
 from angular_segmentation_msgs.msg import LineSegmentList
+from test.ros.chain import own_transports
 from test.ros.feed import OUTPUTS, SEGMENTATION, Feed, to_message
 from test.ros.harness import Graph
 
@@ -63,7 +64,9 @@ def main(count: int = SCANS) -> bool:
                 "-p",
                 f"marker_points:={points}",
             ]
-            nodes[name] = ros.run(sys.executable, "-m", module, *arguments)
+            # The empty node too gets the transport that ours has on a robot.
+            env = own_transports(ros) | {"FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}
+            nodes[name] = ros.run(sys.executable, "-m", module, *arguments, env=env)
             feeds[name] = Feed(ros, topics, f"case{index}").connect()
         times = [
             [round_trip(feed, scans[turn % len(scans)]) for feed in feeds.values()]

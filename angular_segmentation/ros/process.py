@@ -21,6 +21,9 @@ def run(make_node: Callable[[], Node]) -> int:
 
     The node is destroyed while ROS is still up, and also if a callback raises.
     """
+    # Over shared memory, a publisher may go on writing to a killed subscriber's segment for ever,
+    # and its successor hears nothing.
+    os.environ.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
     stop = _StopSignals()
     with ExitStack() as undo:
         try:

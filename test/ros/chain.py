@@ -1,8 +1,11 @@
 """The emulated lidar, its driver and the segmentation node, as three processes to break."""
 
+import os
 import signal
 import sys
 import time
+
+from rclpy.utilities import get_rmw_implementation_identifier
 
 from angular_segmentation_msgs.msg import LineSegmentList
 
@@ -10,6 +13,33 @@ from .feed import SEGMENTATION
 
 DRIVER = ("angular_segmentation.ros.xv11_node", "xv11")
 EMULATOR = (sys.executable, "-m", "angular_segmentation.xv11.emulator")
+PEER = "<locator><udpv4><address>127.0.0.1</address><port>{}</port></udpv4></locator>"
+PROFILE = """<profiles xmlns="http://www.eprosima.com">
+<participant profile_name="local" is_default_profile="true"><rtps><builtin>
+  <metatrafficUnicastLocatorList><locator/></metatrafficUnicastLocatorList>
+  <initialPeersList>{}</initialPeersList>
+</builtin></rtps></participant></profiles>
+"""
+USES_FAST_DDS = "fastrtps" in get_rmw_implementation_identifier()
+
+
+def own_transports(ros):
+    """Variables that keep a node's discovery on this machine, but leave its transports to it.
+
+    ROS's own switch for that turns shared memory on, whatever the node asks for.
+    """
+    if not USES_FAST_DDS:
+        return {}
+    first = 7410 + 250 * int(os.environ["ROS_DOMAIN_ID"])  # RTPS's ports for discovery
+    path = ros.folder / "local.xml"
+    if not path.exists():
+        path.write_text(PROFILE.format("".join(map(PEER.format, range(first, first + 64, 2)))))
+    return {
+        "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
+        "ROS_LOCALHOST_ONLY": "",
+        "FASTDDS_DEFAULT_PROFILES_FILE": str(path),
+        "FASTRTPS_DEFAULT_PROFILES_FILE": str(path),
+    }
 
 
 class Chain:
@@ -17,10 +47,11 @@ class Chain:
         self.ros, self.frame_id = ros, f"{namespace}_laser"
         port = str(ros.folder / f"{namespace}_lidar")
         driver = {"serial_port": port, "frame_id": self.frame_id}
+        env = own_transports(ros)
         self._starters = {
             "lidar": lambda: ros.run(*EMULATOR, "--port", port, "--plan", plan),
-            "driver": lambda: ros.start(*DRIVER, driver, namespace=namespace),
-            "segmentation": lambda: ros.start(*SEGMENTATION, namespace=namespace),
+            "driver": lambda: ros.start(*DRIVER, driver, namespace=namespace, env=env),
+            "segmentation": lambda: ros.start(*SEGMENTATION, namespace=namespace, env=env),
         }
         self.parts = {part: start() for part, start in self._starters.items()}
         self.inbox = ros.listen(LineSegmentList, f"/{namespace}/line_segments")

@@ -1,8 +1,12 @@
 """The chain from serial bytes to segments recovers. benchmarks/faults.py does this at length."""
 
+import re
+from pathlib import Path
+
 import pytest
 
-from .chain import Chain
+from .chain import USES_FAST_DDS, Chain, own_transports
+from .feed import SEGMENTATION
 
 
 @pytest.mark.parametrize("part", ["lidar", "driver", "segmentation"])
@@ -14,6 +18,15 @@ def test_output_resumes_after_a_kill(ros, part):
     for process in chain.parts.values():
         assert process.popen.poll() is None
         assert "Traceback" not in process.log
+
+
+@pytest.mark.skipif(not USES_FAST_DDS, reason="the setting is Fast DDS's")
+@pytest.mark.parametrize("wish", [{}, {"FASTDDS_BUILTIN_TRANSPORTS": "DEFAULT"}])
+def test_a_node_uses_shared_memory_only_if_told_to(ros, wish):
+    node = ros.start(*SEGMENTATION, env=own_transports(ros) | wish)
+    node.wait_for_state()
+    maps = Path(f"/proc/{node.popen.pid}/maps").read_text()
+    assert bool(re.search(r"/dev/shm/fast\w+_port", maps)) == bool(wish)
 
 
 def test_two_lidars_in_two_namespaces_keep_apart(ros):
