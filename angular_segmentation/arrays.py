@@ -12,19 +12,18 @@ _SINGLE, _DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
 
 def real_array(values: ArrayLike, name: str, keep_single: bool = False) -> NDArray[Any]:
     """A contiguous, aligned array of doubles (or singles), copied only if it has to be."""
-    if type(values) is np.ndarray and values.dtype is (_SINGLE if keep_single else _DOUBLE):
-        flags = values.flags  # the usual case, which has to be quick
-        if flags.c_contiguous and flags.aligned:
-            return values
     try:
         array = np.asarray(values)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be an array of real numbers: {error}") from None
+    dtype = _SINGLE if keep_single and array.dtype == _SINGLE else _DOUBLE
+    if array is not values and isinstance(values, np.ndarray) and np.ma.is_masked(values):
+        array = np.where(np.ma.getmaskarray(values), np.nan, array)
+    flags = array.flags
+    if array.dtype == dtype and flags.c_contiguous and flags.aligned:
+        return array  # the usual case, which has to be quick
     if array.dtype.kind not in "fiu":
         raise ValueError(f"{name} must be real numbers, not of type {array.dtype}")
-    dtype = _SINGLE if keep_single and array.dtype == _SINGLE else _DOUBLE
-    if isinstance(values, np.ma.MaskedArray):
-        array = np.where(np.ma.getmaskarray(values), np.nan, array)
     with np.errstate(all="ignore"):
         return np.require(array, dtype, ["C", "A"])
 

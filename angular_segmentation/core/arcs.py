@@ -2,7 +2,13 @@
 
 import cython
 from cython.cimports.angular_segmentation.core.arcs import Arc, ArcRef, arc_misfit
-from cython.cimports.angular_segmentation.core.geometry import Vector, distance, length, offset
+from cython.cimports.angular_segmentation.core.geometry import (
+    Vector,
+    distance,
+    length,
+    offset,
+    scatter_of,
+)
 from cython.cimports.angular_segmentation.core.tolerance import adjacent
 from cython.cimports.angular_segmentation.core.workspace import (
     PieceRef,
@@ -35,6 +41,9 @@ def drop_arcs(w: Workspace) -> None:
         count += 1
         arc = Arc(Vector(0.0, 0.0), 0.0, 0.0, piece.first, piece.last)
         if point(w, (piece.first + piece.last) // 2).role == Role.ON_ARC:
+            continue
+        # An arc strays from its line by turn * span / 27, so most walls need no circle.
+        if scatter_of(piece.moments).across < (SUSPECT * span / 27) ** 2:
             continue
         if not fit_arc(w, cython.address(arc), 0.0) or span < SUSPECT * arc.radius:
             continue

@@ -54,6 +54,8 @@ class Dbscan(Arena):  # type: ignore[misc]
         """
         if n == 0:
             return 0
+        if density.min_points <= 2 and density.border != Border.NOISE:
+            return _chains(x, n, density, clusters)
         _calculate_neighbourhoods(x, n, density.eps, self.lower, self.upper)
         if density.period:
             _wrap_neighbourhoods(x, n, density, self.lower, self.upper)
@@ -68,6 +70,25 @@ class Dbscan(Arena):  # type: ignore[misc]
     @cython.cfunc
     def is_core(self, i: cython.int, min_points: cython.int) -> cython.bint:
         return _neighbourhood_size(self.lower, self.upper, i) >= min_points
+
+
+@cython.cfunc
+def _chains(x: cython.p_double, n: cython.int, density: Density, clusters: Spans) -> cython.int:
+    """If one neighbour makes a core point, clusters end at the gaps and need no tables."""
+    runs: cython.int = 0
+    clusters[0].start = 0
+    for i in range(1, n):
+        clusters[runs].stop = clusters[runs + 1].start = i
+        runs += x[i] - x[i - 1] > density.eps
+    clusters[runs].stop = n
+    if runs and density.period and density.period - (x[n - 1] - x[0]) <= density.eps:
+        clusters[0].start = clusters[runs].start - n
+        runs -= 1
+    count: cython.int = 0
+    for k in range(runs + 1):
+        clusters[count] = clusters[k]
+        count += clusters[k].stop - clusters[k].start >= density.min_points
+    return count
 
 
 @cython.cfunc

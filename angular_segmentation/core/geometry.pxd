@@ -70,15 +70,18 @@ cdef inline Scatter scatter_of(Moments m) noexcept:
     cdef double size = length(yy - xx, sin2)
     return Scatter(Vector(x, y), yy - xx, sin2, size, 0.5 * (xx + yy - size))
 
+cdef inline Vector halved(double x, double y, double size) noexcept:
+    """A vector at half the angle of (x, y), whose length is `size`, with no trigonometry."""
+    cdef double major = size + fabs(x) + 1e-100
+    return Vector(major if x >= 0 else y, y if x >= 0 else major)
+
 cdef inline Line line_of(Moments m) noexcept:
-    """The total least squares line, by the half-angle formulas and with no trigonometry."""
+    """The total least squares line."""
     cdef Scatter s = scatter_of(m)
-    cdef double major = s.size + fabs(s.cos2) + 1e-100
-    cdef double nx = major if s.cos2 >= 0 else s.sin2
-    cdef double ny = s.sin2 if s.cos2 >= 0 else major
-    cdef double radius = s.mean.x * nx + s.mean.y * ny
-    cdef double scale = (1 if radius >= 0 else -1) / length(nx, ny)
-    return Line(nx * scale, ny * scale, radius * scale)
+    cdef Vector normal = halved(s.cos2, s.sin2, s.size)
+    cdef double radius = s.mean.x * normal.x + s.mean.y * normal.y
+    cdef double scale = (1 if radius >= 0 else -1) / length(normal.x, normal.y)
+    return Line(normal.x * scale, normal.y * scale, radius * scale)
 
 cdef inline double half_turn(double angle) noexcept:
     """From (-pi, pi] to [0, pi): a line has no front or back."""

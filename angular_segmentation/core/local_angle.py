@@ -20,6 +20,7 @@ SIGMAS = cython.declare(cython.double, 8.0)  # and in range noise, or the fit wo
 FEWEST = cython.declare(cython.int, 4)  # points in a window
 OVERLAP = cython.declare(cython.int, 3)  # windows over each point
 PLENTY = cython.declare(cython.int, 3)  # straight windows in a row, after which they thin out
+AMPLE = cython.declare(cython.int, 6)  # and after which the smallest only touch
 STRAIGHT = cython.declare(cython.double, 3.0)  # largest variance across a window, in tolerances
 
 
@@ -72,7 +73,11 @@ def from_windows(w: Workspace) -> None:
         else:
             streak = 0
         # A short wall needs every window that it can get; a long one has plenty.
-        first += max((last - first + 1) // OVERLAP, 1) * (2 if streak >= PLENTY else 1)
+        stride = max((last - first + 1) // OVERLAP, 1)
+        if streak >= AMPLE and stride == 1:
+            first = last
+        else:
+            first += 2 * stride if streak >= PLENTY else stride
 
 
 @cython.cfunc

@@ -16,8 +16,8 @@ MOST = cython.declare(cython.double, 0.1)  # m; a scan that seems noisier shows 
 MOST_GROWTH = cython.declare(cython.double, 0.002)  # 1/m
 FIRST_GUESS = cython.declare(cython.double, 0.02)  # m
 TRIM = cython.declare(cython.double, 3.0)  # sigmas, beyond which a residual is an edge
-ROUNDS = cython.declare(cython.int, 3)  # of trimming and refitting
-MOST_RESIDUALS = cython.declare(cython.int, 256)  # more would cost time and change nothing
+ROUNDS = cython.declare(cython.int, 2)  # of trimming and refitting
+MOST_RESIDUALS = cython.declare(cython.int, 128)  # more would cost time and change nothing
 
 
 def estimate_noise(w: Workspace) -> None:

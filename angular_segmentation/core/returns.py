@@ -132,11 +132,12 @@ def _after_half_turn(w: Workspace) -> cython.int:
 @cython.cfunc
 def _farthest(ranges: cython.p_double, n: cython.int) -> cython.int:
     """The neighbours only break ties, which rounded ranges make common."""
-    best, best_score = 0, 0.0
+    best, reach, beside = 0, 0.0, 0.0
     for i in range(n):
-        score = ranges[i] + 0.01237 * (ranges[_wrapped(i - 1, n)] + ranges[_wrapped(i + 1, n)])
-        if score > best_score:
-            best, best_score = i, score
+        if ranges[i] >= reach:
+            neighbours = ranges[_wrapped(i - 1, n)] + ranges[_wrapped(i + 1, n)]
+            if ranges[i] > reach or neighbours > beside:
+                best, reach, beside = i, ranges[i], neighbours
     return best
 
 

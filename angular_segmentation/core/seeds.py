@@ -5,13 +5,14 @@ from cython.cimports.angular_segmentation.core.dbscan import Border, Density
 from cython.cimports.angular_segmentation.core.geometry import (
     Vector,
     combined,
-    half_turn,
+    halved,
+    length,
     line_of,
     offset,
 )
 from cython.cimports.angular_segmentation.core.sorting import Keyed, skip
 from cython.cimports.angular_segmentation.core.workspace import Piece, SampleRef, Workspace
-from cython.cimports.libc.math import atan2, cos, pi, sin
+from cython.cimports.libc.math import pi
 
 MIN_SAMPLES = cython.declare(cython.int, 2)  # DBSCAN's min_points; a sample is a whole window
 LOOSER = cython.declare(cython.double, 3.0)  # times both eps, for a run that was all noise
@@ -98,8 +99,9 @@ def _circular_mean(w: Workspace, indices: cython.p_int, count: cython.int) -> Ve
     x = y = 0.0
     for i in range(count):
         x, y = x + w.samples[indices[i]].doubled.x, y + w.samples[indices[i]].doubled.y
-    angle = half_turn(0.5 * atan2(y, x))
-    return Vector(cos(angle), sin(angle))
+    mean = halved(x, y, length(x, y))
+    scale = (-1 if mean.y < 0 else 1) / length(mean.x, mean.y)
+    return Vector(mean.x * scale, mean.y * scale)
 
 
 @cython.cfunc

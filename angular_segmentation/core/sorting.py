@@ -38,7 +38,7 @@ def _sort(items: Keyed, spare: Keyed, n: cython.int, deals: cython.int) -> cytho
         return
 
     ends = cython.declare(cython.int[2050])
-    buckets = 2 * min(n, 1024)
+    buckets = min(n, 2048)
     scale = (buckets - 1) / (high - low)
     memset(ends, 0, (buckets + 1) * cython.sizeof(cython.int))
     for i in range(n):
