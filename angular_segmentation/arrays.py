@@ -16,14 +16,14 @@ def real_array(values: ArrayLike, name: str, keep_single: bool = False) -> NDArr
         array = np.asarray(values)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be an array of real numbers: {error}") from None
+    if array.dtype.kind not in "fiu":
+        raise ValueError(f"{name} must be real numbers, not of type {array.dtype}")
     dtype = _SINGLE if keep_single and array.dtype == _SINGLE else _DOUBLE
     if array is not values and isinstance(values, np.ndarray) and np.ma.is_masked(values):
         array = np.where(np.ma.getmaskarray(values), np.nan, array)
     flags = array.flags
     if array.dtype == dtype and flags.c_contiguous and flags.aligned:
         return array  # the usual case, which has to be quick
-    if array.dtype.kind not in "fiu":
-        raise ValueError(f"{name} must be real numbers, not of type {array.dtype}")
     with np.errstate(all="ignore"):
         return np.require(array, dtype, ["C", "A"])
 

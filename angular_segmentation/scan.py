@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import real_array
+from .arrays import real_array, real_number
 from .parameters import MAX_BEAMS, MAX_RANGE, MIN_RANGE
 
 MAX_BEARING = 1e6  # rad; beyond it, rounding swallows the increment
@@ -33,13 +33,10 @@ class Scan:
         range_max: float = math.inf,
     ) -> None:
         self._ranges = array = real_array(ranges, "ranges", keep_single=True)
-        try:
-            self._angle_min = start = float(angle_min)
-            self._angle_increment = step = float(angle_increment)
-            self._range_min = low = float(range_min)
-            self._range_max = high = float(range_max)
-        except (TypeError, ValueError, OverflowError) as error:
-            raise ValueError(f"a scan's angles and range limits must be numbers: {error}") from None
+        self._angle_min = start = real_number(angle_min, "angle_min")
+        self._angle_increment = step = real_number(angle_increment, "angle_increment")
+        self._range_min = low = real_number(range_min, "range_min")
+        self._range_max = high = real_number(range_max, "range_max")
 
         if array.ndim != 1:
             raise ValueError(f"ranges must be one-dimensional, not of shape {array.shape}")
