@@ -9,7 +9,7 @@ from cython.cimports.angular_segmentation.core.geometry import (
     offset,
     scatter_of,
 )
-from cython.cimports.angular_segmentation.core.tolerance import adjacent
+from cython.cimports.angular_segmentation.core.tolerance import adjacent, edge_on
 from cython.cimports.angular_segmentation.core.workspace import (
     PieceRef,
     Role,
@@ -24,7 +24,6 @@ OUTLIER = cython.declare(cython.double, 16.0)
 PATIENCE = cython.declare(cython.double, 25.0)
 IN_FRONT = cython.declare(cython.double, 0.2)  # m; a return this much nearer only hides the arc
 ROUNDS = cython.declare(cython.int, 12)  # of growing and refitting
-EDGE_ON = cython.declare(cython.double, 0.06)  # cosine of incidence below which a piece is a ghost
 SUSPECT = cython.declare(cython.double, 0.1)  # rad; a piece that turns less is straight
 CURVED = cython.declare(cython.double, 0.7)  # rad; an arc that turns less is a bent wall
 BETTER = cython.declare(cython.double, 0.9)  # a chord's misfit to its arc, over that to its line
@@ -43,8 +42,8 @@ def drop_arcs(w: Workspace) -> None:
         arc = Arc(Vector(0.0, 0.0), 0.0, 0.0, piece.first, piece.last)
         if point(w, (piece.first + piece.last) // 2).role == Role.ON_ARC:
             continue
-        if piece.line.radius < EDGE_ON * point(w, piece.first).range:
-            continue
+        if edge_on(piece.line, point(w, piece.first).range):
+            continue  # a ghost
         # An arc strays from its line by turn * span / 27, so most walls need no circle.
         if scatter_of(piece.moments).across < (SUSPECT * span / 27) ** 2:
             continue

@@ -2,12 +2,11 @@
 
 import cython
 from cython.cimports.angular_segmentation.core.geometry import length, offset, point_at
+from cython.cimports.angular_segmentation.core.tolerance import edge_on, grazing
 from cython.cimports.angular_segmentation.core.workspace import SegmentRef, Workspace
 from cython.cimports.libc.math import fabs
 
-# Cosines of the incidence, where a segment faces the sensor best.
-EDGE_ON = cython.declare(cython.double, 0.06)  # below it, no wall
-DOUBTFUL = cython.declare(cython.double, 0.15)  # below it, a wall only in line with another
+# A grazing segment is a wall only if it is in line with another.
 IN_LINE = cython.declare(cython.double, 0.3)  # m, as deep as a door's recess
 NEIGHBOURS = cython.declare(cython.int, 4)  # segments to either side that may be that other
 VAGUE = cython.declare(cython.double, 0.1)  # largest error along the beams, in segment lengths
@@ -31,9 +30,9 @@ def _is_real(w: Workspace, k: cython.int) -> cython.bint:
     nearest = length(radius, max(s.low, -s.high, 0.0))
     middle = length(radius, 0.5 * (s.low + s.high))
     # A real wall predicts the range of each beam that hits it, however slanted.
-    if radius <= EDGE_ON * nearest or s.rms_error * middle >= VAGUE * radius * (s.high - s.low):
+    if edge_on(s.line, nearest) or s.rms_error * middle >= VAGUE * radius * (s.high - s.low):
         return False
-    if radius > DOUBTFUL * nearest:
+    if not grazing(s.line, nearest):
         return True
     for i in range(1, min(NEIGHBOURS + 1, n)):
         if _in_line(s, w.segments + (k + i) % n) or _in_line(s, w.segments + (k + n - i) % n):

@@ -11,14 +11,18 @@ from cython.cimports.angular_segmentation.core.geometry import (
     point_at,
     with_point,
 )
-from cython.cimports.angular_segmentation.core.tolerance import adjacent, misfit, passed_through
+from cython.cimports.angular_segmentation.core.tolerance import (
+    adjacent,
+    grazing,
+    misfit,
+    passed_through,
+)
 from cython.cimports.angular_segmentation.core.workspace import PieceRef, Role, Workspace, point
 from cython.cimports.libc.math import fabs
 
 BEND = cython.declare(cython.double, 0.04)  # m; how far a joint may stray from one straight wall
 STEP = cython.declare(cython.double, 0.04)  # m; and how far its two sides may be out of line
 HIDDEN = cython.declare(cython.double, 0.5)  # m; the longest stretch that a nearer thing may hide
-FACING = cython.declare(cython.double, 0.15)  # cosine of the incidence, above that of mixed pixels
 LOOKBACK = cython.declare(cython.int, 4)  # pieces that a join may reach back over
 ROUNDS = cython.declare(cython.int, 4)  # of handing over at one boundary
 CAP = cython.declare(cython.double, 16.0)  # the misfit of an outlier
@@ -122,7 +126,7 @@ def _join_last(w: Workspace, pieces: PieceRef, count: cython.int) -> cython.int:
 @cython.cfunc
 def _stands_alone(w: Workspace, piece: PieceRef) -> cython.bint:
     """Whether a piece is worth reporting, and not the mixed pixels behind a leg."""
-    facing = piece.line.radius > FACING * point(w, piece.first).range
+    facing = not grazing(piece.line, point(w, piece.first).range)
     return facing and piece.count >= w.min_points and _length(w, piece) >= w.min_length
 
 

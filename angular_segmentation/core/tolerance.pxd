@@ -19,6 +19,14 @@ cdef inline bint passed_through(Point* p, Line line) noexcept:
     """Whether a return lies too far behind the line for its noise, or any unevenness of a wall."""
     return offset(line, p.at) > 0.07 and misfit(p, line) > 16
 
+cdef inline bint edge_on(Line line, double reach) noexcept:
+    """Whether the line runs within 3.5 degrees of the beam at that range. No wall does."""
+    return line.radius <= 0.06 * reach
+
+cdef inline bint grazing(Line line, double reach) noexcept:
+    """Whether it runs within 8.5 degrees of it, as mixed pixels do, and a few walls."""
+    return line.radius <= 0.15 * reach
+
 cdef inline bint adjacent(Workspace w, Point* a, Point* b) noexcept:
     """Whether a segment may run from one return to another with none between.
 
