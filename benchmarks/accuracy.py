@@ -5,7 +5,15 @@ from pathlib import Path
 
 from angular_segmentation.simulation import SENSORS
 from test import recorded
-from test.library.trials import WALLS, WHITE, coverage, line_tallies, pillar_scores, sensor_tally
+from test.library.trials import (
+    WALLS,
+    WHITE,
+    coverage,
+    extractor,
+    line_tallies,
+    pillar_scores,
+    sensor_tally,
+)
 
 from .data import recordings
 
@@ -23,7 +31,7 @@ EDGES = {
 
 
 def lines() -> bool:
-    tallies = line_tallies(50, seed=1)
+    tallies = line_tallies(extractor(), 50, seed=1)
     print(f"{'Lines':14}precision  recall     F1")
     for name, tally in sorted(tallies.items()):
         print(f"{name:14}{tally.precision:9.3f}{tally.recall:8.3f}{tally.f1:7.3f}")

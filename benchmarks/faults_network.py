@@ -10,9 +10,7 @@ import subprocess
 import sys
 import time
 
-from rclpy.utilities import get_rmw_implementation_identifier
-
-from test.ros.chain import DRIVER, EMULATOR
+from test.ros.chain import DRIVER, EMULATOR, USES_FAST_DDS
 from test.ros.feed import SEGMENTATION
 from test.ros.harness import Graph
 
@@ -64,11 +62,7 @@ def make_hosts(ros: Graph) -> list[str]:
 
 
 def cut_links() -> bool:
-    if (
-        os.geteuid()
-        or not shutil.which("ip")
-        or "fastrtps" not in get_rmw_implementation_identifier()
-    ):
+    if os.geteuid() or not shutil.which("ip") or not USES_FAST_DDS:
         print("Two hosts: NOT RUN, as it needs root, iproute2 and Fast DDS")
         return False
     with Graph() as ros:

@@ -4,42 +4,23 @@ All see the same simulated scans, each with one set of settings for every sensor
 times, because the baselines are interpreted and ours is compiled.
 """
 
-from collections.abc import Callable
-from itertools import product
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
-from angular_segmentation import Parameters, Scan, Segmenter
-from angular_segmentation.results import Floats
-from angular_segmentation.simulation import PLANS, SENSORS, observations
+from angular_segmentation import Parameters
+from angular_segmentation.simulation import PLANS, SENSORS
 from benchmarks.baselines_settings import BASELINES
-from test.library.scoring import Tally, ends
+from test.library.scoring import Tally
+from test.library.trials import extractor, line_tallies
 
 MIN_F1, MIN_F1_EACH = 0.99, 0.98  # of our default: overall, and for each sensor and plan
 SEED, SCANS = 1, 50  # scans for each sensor and plan
 PICTURE = Path(__file__).resolve().parents[1] / "build" / "benchmarks" / "study.png"
 
 OURS = "our default"
-Extractor = Callable[[Scan], Floats]
 Tallies = dict[str, Tally]
-
-
-def extractor(parameters: Parameters) -> Extractor:
-    segmenter = Segmenter(parameters)
-    return lambda scan: ends(segmenter.segment(scan).lines)
-
-
-def measure(extract: Extractor, count: int = SCANS, seed: int = SEED) -> Tallies:
-    """A tally for each sensor, for each plan, and for "all"."""
-    tallies = {name: Tally() for name in (*SENSORS, *PLANS, "all")}
-    for sensor, plan in product(SENSORS, PLANS):
-        for seen in observations(plan, sensor, count, seed):
-            segments = extract(seen.scan)
-            for name in (sensor, plan, "all"):
-                tallies[name].add(seen, segments)
-    return tallies
 
 
 def print_tables(results: dict[str, Tallies]) -> None:
@@ -85,7 +66,7 @@ def main(count: int = SCANS) -> bool:
         **BASELINES,
         "paper, author's settings": extractor(Parameters.paper()),
     }
-    results = {name: measure(extract, count) for name, extract in methods.items()}
+    results = {name: line_tallies(extract, count, SEED) for name, extract in methods.items()}
     print_tables(results)
     plot(results)
     print(f"Targets for {OURS}: F1 >= {MIN_F1}, and >= {MIN_F1_EACH} for each sensor and plan")

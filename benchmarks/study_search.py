@@ -11,9 +11,9 @@ from dataclasses import replace
 from functools import cache
 from itertools import product
 
-from angular_segmentation.simulation import PLANS, SENSORS, observations
 from benchmarks.baselines import Baseline, Paper
 from benchmarks.baselines_settings import BASELINES
+from test.library.scenes import mixed
 from test.library.scoring import Tally
 
 SEED, SCANS = 7, 8  # scans for each sensor and plan
@@ -42,11 +42,7 @@ GRIDS = [
 
 def search(start: Baseline | Paper, count: int = SCANS) -> tuple[Baseline | Paper, float]:
     """Settings that no step on any grid improves, and their F1."""
-    scenes = [
-        seen
-        for sensor, plan in product(SENSORS, PLANS)
-        for seen in observations(plan, sensor, count, SEED)
-    ]
+    scenes = list(mixed(count, SEED))
 
     @cache
     def f1(extract: Baseline | Paper) -> float:

@@ -7,6 +7,8 @@ import numpy as np
 from angular_segmentation import Parameters, Scan, Segmenter
 from angular_segmentation.simulation import PLANS, SENSORS, Plan, Sensor, observations, observe
 
+from .scoring import ends
+
 EXACT = Sensor(360, 360, 30.0)
 NOISY = replace(EXACT, noise=0.005)
 FINE = Sensor(1440, 360, 30.0, noise=0.005)
@@ -50,7 +52,7 @@ def mixed(count, seed):
 
 def assert_ends(lines, expected, tolerance):
     """The lines are the expected rows (x1, y1, x2, y2), in any order."""
-    found, expected = np.hstack([lines.start, lines.end]), np.reshape(expected, (-1, 4))
+    found, expected = ends(lines), np.reshape(expected, (-1, 4))
     assert len(found) == len(expected), found
     for row in expected:
         assert np.abs(found - row).max(axis=1).min() <= tolerance, (row, found)

@@ -6,11 +6,11 @@ import pytest
 
 from angular_segmentation.simulation import SENSORS
 
-from .trials import WALLS, WHITE, coverage, line_tallies, sensor_tally
+from .trials import WALLS, WHITE, coverage, extractor, line_tallies, sensor_tally
 
 
 def test_f1_for_every_sensor_and_plan():
-    tallies = line_tallies(30, seed=7)
+    tallies = line_tallies(extractor(), 30, seed=7)
     assert tallies["all"].f1 >= 0.99
     assert {name: each.f1 for name, each in tallies.items() if each.f1 < 0.98} == {}
 

@@ -19,13 +19,18 @@ WALLS = {
 }
 
 
-def line_tallies(count, seed):
+def extractor(parameters=None):
+    segmenter = Segmenter(parameters)
+    return lambda scan: ends(segmenter.segment(scan).lines)
+
+
+def line_tallies(extract, count, seed):
     """A tally for each sensor, for each kind of plan, and for "all"."""
-    segmenter, tallies = Segmenter(), defaultdict(Tally)
+    tallies = defaultdict(Tally)
     for sensor in SENSORS:
         for plan in PLANS:
             for seen in observations(plan, sensor, count, seed):
-                found = ends(segmenter.segment(seen.scan).lines)
+                found = extract(seen.scan)
                 for name in (sensor, plan, "all"):
                     tallies[name].add(seen, found)
     return tallies
