@@ -48,6 +48,11 @@ def ip(*arguments: str) -> None:
     subprocess.run(["ip", *arguments], check=True)
 
 
+def has_carrier(host: str) -> bool:
+    state = ["ip", "netns", "exec", host, "cat", "/sys/class/net/cable/operstate"]
+    return subprocess.check_output(state).strip() == b"up"
+
+
 def make_hosts(ros: Graph) -> list[str]:
     hosts = [f"segmentation{os.getpid()}{letter}" for letter in "ab"]
     for host in hosts:
@@ -58,6 +63,8 @@ def make_hosts(ros: Graph) -> list[str]:
         ip("-n", host, "address", "add", f"{address}/30", "dev", "cable")
         for device in ("lo", "cable"):
             ip("-n", host, "link", "set", device, "up")
+    # The carrier takes a second, and Fast DDS uses only the interfaces that are up when it starts.
+    ros.until(lambda: all(map(has_carrier, hosts)), "the cable's carrier")
     return hosts
 
 
