@@ -5,6 +5,7 @@ The metadata is here, not in pyproject.toml, because Humble's setuptools cannot 
 
 import copy
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -26,17 +27,31 @@ FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=o
 FLAGS += ["-Wno-unused-function"]  # Cython 3.0 writes some, and colcon would show each warning
 
 
+def declarations(source: Path) -> set[Path]:
+    """The .pxd files that a module reads, so that a change rebuilds no more than it has to."""
+    found: set[Path] = set()
+    unread = [source]
+    while unread:
+        text = unread.pop().read_text()
+        named = re.findall(rf"^from (?:cython\.cimports\.)?({NAME}[\w.]+)", text, re.MULTILINE)
+        for module in [source, *(Path(*name.split(".")) for name in named)]:
+            if (pxd := module.with_suffix(".pxd")).exists() and pxd not in found:
+                found.add(pxd)
+                unread.append(pxd)
+    return found
+
+
 def core_extensions() -> list[Extension]:
-    """One extension for each module of core/."""
+    """One extension for each module in and below core/."""
     return [
         Extension(
-            f"{NAME}.core.{source.stem}",
+            ".".join(source.with_suffix("").parts),
             [str(source)],
-            depends=sorted(glob(f"{NAME}/core/*.pxd")),
+            depends=sorted(map(str, declarations(source))),
             # The last flag wins, so the user's own go after ours.
             extra_compile_args=FLAGS + shlex.split(os.environ.get("CFLAGS", "")),
         )
-        for source in sorted(Path(NAME, "core").glob("*.py"))
+        for source in sorted(Path(NAME, "core").rglob("*.py"))
         if source.stem != "__init__"
     ]
 
@@ -107,7 +122,7 @@ setup(
         ]
     },
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={NAME: ["py.typed", "core/*.pxd"]},
+    package_data={NAME: ["py.typed"], "": ["*.pxd"]},
     ext_modules=core_extensions(),
     cmdclass={"build_ext": BuildCore, "build_py": BuildWithMessages},
     data_files=[

@@ -151,15 +151,15 @@ build_messages() {
 # Python, launch and configuration files are linked, so only a new one calls for a build.
 package_state() (
     cd "$root"
-    shopt -s nullglob
-    cksum setup.py setup.cfg package.xml angular_segmentation/core/*.{py,pxd}
+    shopt -s nullglob globstar
+    cksum setup.py setup.cfg package.xml angular_segmentation/core/**/*.{py,pxd}
     echo launch/*.launch.py config/*
 )
 
 build_package() {
     local module
     say "compiling the package"
-    for module in angular_segmentation/core/*.so; do
+    for module in $(find angular_segmentation/core -name '*.so'); do
         [ -f "${module%%.*}.py" ] || rm -f "$module"
     done
     colcon_build angular_segmentation
