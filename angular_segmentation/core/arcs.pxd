@@ -1,4 +1,4 @@
-from angular_segmentation.core.geometry cimport Vector, distance
+from angular_segmentation.core.kit.geometry cimport Vector, distance
 from angular_segmentation.core.workspace cimport Point, Workspace
 
 # A circle fitted to the points first to last.

@@ -2,7 +2,7 @@
 
 import cython
 from cython.cimports.angular_segmentation.core.arcs import Arc, ArcRef, arc_misfit
-from cython.cimports.angular_segmentation.core.geometry import (
+from cython.cimports.angular_segmentation.core.kit.geometry import (
     Vector,
     distance,
     length,

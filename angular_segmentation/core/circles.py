@@ -5,7 +5,7 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.angular_segmentation.core.arcs import Arc, arc_misfit, fit_arc, grow_arc
-from cython.cimports.angular_segmentation.core.geometry import (
+from cython.cimports.angular_segmentation.core.kit.geometry import (
     Moments,
     Vector,
     combined,

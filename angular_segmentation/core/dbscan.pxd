@@ -1,5 +1,5 @@
-from angular_segmentation.core.memory cimport Arena
-from angular_segmentation.core.sorting cimport Keyed
+from angular_segmentation.core.kit.memory cimport Arena
+from angular_segmentation.core.kit.sorting cimport Keyed
 
 cdef enum Border:
     FIRST, ALL, NOISE

@@ -2,8 +2,8 @@
 
 import cython
 from cython.cimports.angular_segmentation.core.dbscan import Border, Density, Span, Spans
-from cython.cimports.angular_segmentation.core.memory import Arena
-from cython.cimports.angular_segmentation.core.sorting import Keyed, copy, skip, sort
+from cython.cimports.angular_segmentation.core.kit.memory import Arena
+from cython.cimports.angular_segmentation.core.kit.sorting import Keyed, copy, skip, sort
 
 
 @cython.cclass

@@ -4,8 +4,8 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.angular_segmentation.core.geometry import point_at
-from cython.cimports.angular_segmentation.core.memory import address, doubles, ints
+from cython.cimports.angular_segmentation.core.kit.geometry import point_at
+from cython.cimports.angular_segmentation.core.kit.memory import address, doubles, ints
 from cython.cimports.angular_segmentation.core.workspace import Workspace
 from cython.cimports.libc.math import NAN, atan2, pi, sqrt
 from cython.cimports.libc.string import memset

@@ -2,7 +2,7 @@
 
 import cython
 from cython.cimports.angular_segmentation.core.dbscan import Span
-from cython.cimports.angular_segmentation.core.geometry import (
+from cython.cimports.angular_segmentation.core.kit.geometry import (
     Line,
     along,
     length,

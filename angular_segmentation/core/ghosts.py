@@ -1,7 +1,7 @@
 """Segments that run along the beams: mixed pixels, or things that stand in a row."""
 
 import cython
-from cython.cimports.angular_segmentation.core.geometry import length, offset, point_at
+from cython.cimports.angular_segmentation.core.kit.geometry import length, offset, point_at
 from cython.cimports.angular_segmentation.core.tolerance import edge_on, grazing
 from cython.cimports.angular_segmentation.core.workspace import SegmentRef, Workspace
 from cython.cimports.libc.math import fabs

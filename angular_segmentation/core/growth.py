@@ -1,7 +1,7 @@
 """Grow the seeds along the scan. This wins back the points that the clustering called noise."""
 
 import cython
-from cython.cimports.angular_segmentation.core.geometry import (
+from cython.cimports.angular_segmentation.core.kit.geometry import (
     line_of,
     no_moments,
     offset,

@@ -1,7 +1,7 @@
 """What neighbouring pieces owe each other: points near a corner, or everything."""
 
 import cython
-from cython.cimports.angular_segmentation.core.geometry import (
+from cython.cimports.angular_segmentation.core.kit.geometry import (
     Vector,
     along,
     combined,

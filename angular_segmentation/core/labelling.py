@@ -4,8 +4,8 @@ from typing import Any
 
 import cython
 from cython.cimports.angular_segmentation.core.dbscan import Border, Dbscan, Density, Span, Spans
-from cython.cimports.angular_segmentation.core.memory import doubles, ints
-from cython.cimports.angular_segmentation.core.sorting import Keyed, sort
+from cython.cimports.angular_segmentation.core.kit.memory import doubles, ints
+from cython.cimports.angular_segmentation.core.kit.sorting import Keyed, sort
 from cython.cimports.libc.math import INFINITY
 
 

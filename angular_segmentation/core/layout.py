@@ -2,7 +2,7 @@
 
 import cython
 from cython.cimports.angular_segmentation.core.dbscan import Border, Density
-from cython.cimports.angular_segmentation.core.geometry import (
+from cython.cimports.angular_segmentation.core.kit.geometry import (
     Vector,
     along,
     cross,
@@ -10,7 +10,7 @@ from cython.cimports.angular_segmentation.core.geometry import (
     length,
     point_at,
 )
-from cython.cimports.angular_segmentation.core.sorting import Keyed, skip
+from cython.cimports.angular_segmentation.core.kit.sorting import Keyed, skip
 from cython.cimports.angular_segmentation.core.tolerance import passed_through
 from cython.cimports.angular_segmentation.core.workspace import SegmentRef, Workspace, point
 from cython.cimports.libc.math import atan2, fabs, pi

@@ -1,7 +1,7 @@
 """The local angle: the direction of the surface's normal, in [0, pi), by total least squares."""
 
 import cython
-from cython.cimports.angular_segmentation.core.geometry import (
+from cython.cimports.angular_segmentation.core.kit.geometry import (
     Scatter,
     Vector,
     combined,

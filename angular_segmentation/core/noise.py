@@ -4,7 +4,12 @@ The first term describes time-of-flight sensors, and the second those that trian
 """
 
 import cython
-from cython.cimports.angular_segmentation.core.geometry import Vector, cross, no_moments, with_point
+from cython.cimports.angular_segmentation.core.kit.geometry import (
+    Vector,
+    cross,
+    no_moments,
+    with_point,
+)
 from cython.cimports.angular_segmentation.core.workspace import Workspace
 from cython.cimports.libc.math import fabs
 

@@ -3,8 +3,8 @@
 from typing import Any
 
 import cython
-from cython.cimports.angular_segmentation.core.geometry import Vector, cross, length
-from cython.cimports.angular_segmentation.core.memory import address, doubles
+from cython.cimports.angular_segmentation.core.kit.geometry import Vector, cross, length
+from cython.cimports.angular_segmentation.core.kit.memory import address, doubles
 from cython.cimports.angular_segmentation.core.workspace import Point, Role, Workspace
 from cython.cimports.libc.math import atan2, cos, fabs, pi, sin
 

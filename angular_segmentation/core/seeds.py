@@ -2,7 +2,7 @@
 
 import cython
 from cython.cimports.angular_segmentation.core.dbscan import Border, Density
-from cython.cimports.angular_segmentation.core.geometry import (
+from cython.cimports.angular_segmentation.core.kit.geometry import (
     Vector,
     combined,
     halved,
@@ -10,7 +10,7 @@ from cython.cimports.angular_segmentation.core.geometry import (
     line_of,
     offset,
 )
-from cython.cimports.angular_segmentation.core.sorting import Keyed, skip
+from cython.cimports.angular_segmentation.core.kit.sorting import Keyed, skip
 from cython.cimports.angular_segmentation.core.workspace import Piece, SampleRef, Workspace
 from cython.cimports.libc.math import pi
 

@@ -2,7 +2,7 @@
 
 from libc.math cimport fabs
 
-from angular_segmentation.core.geometry cimport Line, cross, offset
+from angular_segmentation.core.kit.geometry cimport Line, cross, offset
 from angular_segmentation.core.workspace cimport Point, Workspace
 
 cdef inline double misfit(Point* p, Line line) noexcept:

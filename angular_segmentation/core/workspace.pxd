@@ -1,7 +1,7 @@
 from angular_segmentation.core.dbscan cimport Dbscan, Span
-from angular_segmentation.core.geometry cimport Line, Moments, Vector
-from angular_segmentation.core.memory cimport Arena
-from angular_segmentation.core.sorting cimport Keyed
+from angular_segmentation.core.kit.geometry cimport Line, Moments, Vector
+from angular_segmentation.core.kit.memory cimport Arena
+from angular_segmentation.core.kit.sorting cimport Keyed
 
 cdef enum Role:
     FREE     # on no piece

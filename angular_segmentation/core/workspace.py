@@ -4,9 +4,9 @@ from typing import Any
 
 import cython
 from cython.cimports.angular_segmentation.core.dbscan import Dbscan, Span, Spans
-from cython.cimports.angular_segmentation.core.geometry import Moments, Vector
-from cython.cimports.angular_segmentation.core.memory import Arena
-from cython.cimports.angular_segmentation.core.sorting import Keyed, sort
+from cython.cimports.angular_segmentation.core.kit.geometry import Moments, Vector
+from cython.cimports.angular_segmentation.core.kit.memory import Arena
+from cython.cimports.angular_segmentation.core.kit.sorting import Keyed, sort
 from cython.cimports.angular_segmentation.core.workspace import Piece, Point, Sample, Segment
 
 

@@ -5,7 +5,7 @@ spaced buckets instead, and leaves only the last few steps to an insertion sort.
 """
 
 import cython
-from cython.cimports.angular_segmentation.core.sorting import Keyed, skip
+from cython.cimports.angular_segmentation.core.kit.sorting import Keyed, skip
 from cython.cimports.libc.string import memcpy, memset
 
 FEW = cython.declare(cython.int, 16)  # values that insertion sorts quickest

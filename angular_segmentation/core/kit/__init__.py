@@ -1,0 +1,1 @@
+"""Memory, sorting and geometry. Nothing here knows of scans."""
