@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import real_array, real_number
-from .core import dbscan, labelling
+from .core.dbscan1d import dbscan, labelling
 from .results import Floats, Indices
 
 BorderPolicy = Literal["first", "all", "noise"]

@@ -1,7 +1,7 @@
 """The final fit of each segment, with its covariance."""
 
 import cython
-from cython.cimports.angular_segmentation.core.dbscan import Span
+from cython.cimports.angular_segmentation.core.dbscan1d.dbscan import Span
 from cython.cimports.angular_segmentation.core.kit.geometry import (
     Line,
     along,

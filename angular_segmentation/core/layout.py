@@ -1,7 +1,7 @@
 """How the segments stand to each other: their order, their corners and their families."""
 
 import cython
-from cython.cimports.angular_segmentation.core.dbscan import Border, Density
+from cython.cimports.angular_segmentation.core.dbscan1d.dbscan import Border, Density
 from cython.cimports.angular_segmentation.core.kit.geometry import (
     Vector,
     along,

@@ -1,7 +1,7 @@
 """The paper's two stages: DBSCAN1D over the local angles, then over the distances."""
 
 import cython
-from cython.cimports.angular_segmentation.core.dbscan import Border, Density
+from cython.cimports.angular_segmentation.core.dbscan1d.dbscan import Border, Density
 from cython.cimports.angular_segmentation.core.kit.geometry import (
     Vector,
     combined,

@@ -1,4 +1,4 @@
-from angular_segmentation.core.dbscan cimport Dbscan, Span
+from angular_segmentation.core.dbscan1d.dbscan cimport Dbscan, Span
 from angular_segmentation.core.kit.geometry cimport Line, Moments, Vector
 from angular_segmentation.core.kit.memory cimport Arena
 from angular_segmentation.core.kit.sorting cimport Keyed

@@ -3,7 +3,7 @@
 from typing import Any
 
 import cython
-from cython.cimports.angular_segmentation.core.dbscan import Dbscan, Span, Spans
+from cython.cimports.angular_segmentation.core.dbscan1d.dbscan import Dbscan, Span, Spans
 from cython.cimports.angular_segmentation.core.kit.geometry import Moments, Vector
 from cython.cimports.angular_segmentation.core.kit.memory import Arena
 from cython.cimports.angular_segmentation.core.kit.sorting import Keyed, sort

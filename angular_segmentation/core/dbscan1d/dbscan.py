@@ -1,7 +1,7 @@
 """DBSCAN1D: the paper's linear-time DBSCAN for sorted values, on a line or on a circle."""
 
 import cython
-from cython.cimports.angular_segmentation.core.dbscan import Border, Density, Span, Spans
+from cython.cimports.angular_segmentation.core.dbscan1d.dbscan import Border, Density, Span, Spans
 from cython.cimports.angular_segmentation.core.kit.memory import Arena
 from cython.cimports.angular_segmentation.core.kit.sorting import Keyed, copy, skip, sort
 

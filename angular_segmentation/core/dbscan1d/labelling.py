@@ -3,7 +3,13 @@
 from typing import Any
 
 import cython
-from cython.cimports.angular_segmentation.core.dbscan import Border, Dbscan, Density, Span, Spans
+from cython.cimports.angular_segmentation.core.dbscan1d.dbscan import (
+    Border,
+    Dbscan,
+    Density,
+    Span,
+    Spans,
+)
 from cython.cimports.angular_segmentation.core.kit.memory import doubles, ints
 from cython.cimports.angular_segmentation.core.kit.sorting import Keyed, sort
 from cython.cimports.libc.math import INFINITY

@@ -1,0 +1,1 @@
+"""The paper's linear-time DBSCAN, for the stages and for NumPy arrays."""
