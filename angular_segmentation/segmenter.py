@@ -7,20 +7,9 @@ import threading
 from numpy.typing import ArrayLike
 
 from .arrays import real_array
-from .core import (
-    arcs,
-    export,
-    fitting,
-    ghosts,
-    growth,
-    joining,
-    layout,
-    local_angle,
-    noise,
-    returns,
-    seeds,
-)
+from .core import arcs, export, fitting, ghosts, growth, joining, layout, local_angle, seeds
 from .core import circles as circle_finder
+from .core.returns import loading, noise
 from .core.workspace import Workspace
 from .parameters import Parameters
 from .results import Segmentation
@@ -95,10 +84,10 @@ def _refined(w: Workspace) -> None:
 
 def _load(w: Workspace, scan: Scan | ArrayLike) -> None:
     if isinstance(scan, Scan):
-        returns.load_scan(w, scan)
+        loading.load_scan(w, scan)
         return
     points = real_array(scan, "points")
     if points.shape != (0,) and (points.ndim != 2 or points.shape[1] != 2):
         raise ValueError(f"expected a Scan or points of shape (N, 2), not shape {points.shape}")
     check_beam_count(len(points))
-    returns.load_points(w, points)
+    loading.load_points(w, points)

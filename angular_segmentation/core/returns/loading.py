@@ -8,7 +8,7 @@ from cython.cimports.angular_segmentation.core.kit.memory import address, double
 from cython.cimports.angular_segmentation.core.workspace import Point, Role, Workspace
 from cython.cimports.libc.math import atan2, cos, fabs, pi, sin
 
-from ..parameters import MIN_RANGE
+from ...parameters import MIN_RANGE
 
 NEAREST = cython.declare(cython.double, MIN_RANGE)
 SEAM_BEAMS = cython.declare(cython.double, 3.5)  # a full turn may be off by this many beams,

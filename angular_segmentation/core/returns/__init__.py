@@ -1,0 +1,1 @@
+"""The first stages: from ranges to points, each with its noise."""
