@@ -7,8 +7,9 @@ import threading
 from numpy.typing import ArrayLike
 
 from .arrays import real_array
-from .core import arcs, export, fitting, ghosts, growth, joining, layout, local_angle, seeds
+from .core import arcs, export
 from .core import circles as circle_finder
+from .core.lines import fitting, ghosts, growth, joining, layout, local_angle, seeds
 from .core.returns import loading, noise
 from .core.workspace import Workspace
 from .parameters import Parameters

@@ -9,8 +9,8 @@ from unittest.mock import patch
 import numpy as np
 
 from angular_segmentation import Parameters, Segmenter
-from angular_segmentation.core import (
-    arcs,
+from angular_segmentation.core import arcs
+from angular_segmentation.core.lines import (
     fitting,
     ghosts,
     growth,
