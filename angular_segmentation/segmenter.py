@@ -7,8 +7,8 @@ import threading
 from numpy.typing import ArrayLike
 
 from .arrays import real_array
-from .core import arcs, export
-from .core import circles as circle_finder
+from .core import export
+from .core.circles import arcs, search
 from .core.lines import fitting, ghosts, growth, joining, layout, local_angle, seeds
 from .core.returns import loading, noise
 from .core.workspace import Workspace
@@ -56,7 +56,7 @@ class Segmenter:
             return Segmentation(
                 export.labels(w),
                 export.lines(w),
-                circle_finder.find_circles(w) if circles else None,
+                search.find_circles(w) if circles else None,
                 export.corners(w) if corners else None,
                 export.stages(w) if stages else None,
             )

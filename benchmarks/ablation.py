@@ -9,7 +9,7 @@ from unittest.mock import patch
 import numpy as np
 
 from angular_segmentation import Parameters, Segmenter
-from angular_segmentation.core import arcs
+from angular_segmentation.core.circles import arcs
 from angular_segmentation.core.lines import (
     fitting,
     ghosts,

@@ -4,7 +4,12 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.angular_segmentation.core.arcs import Arc, arc_misfit, fit_arc, grow_arc
+from cython.cimports.angular_segmentation.core.circles.arcs import (
+    Arc,
+    arc_misfit,
+    fit_arc,
+    grow_arc,
+)
 from cython.cimports.angular_segmentation.core.kit.geometry import (
     Moments,
     Vector,
@@ -19,7 +24,7 @@ from cython.cimports.angular_segmentation.core.kit.geometry import (
 from cython.cimports.angular_segmentation.core.workspace import PointRef, Role, Workspace, point
 from cython.cimports.libc.math import atan2, pi, remainder, sqrt
 
-from ..results import Circles
+from ...results import Circles
 
 FEWEST = cython.declare(cython.int, 8)  # points from which an arc can grow
 ROUND = cython.declare(cython.double, 1.5)  # the largest mean misfit

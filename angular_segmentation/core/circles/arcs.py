@@ -1,7 +1,7 @@
 """Arcs are not lines: fit circles, and drop the pieces that are only chords of one."""
 
 import cython
-from cython.cimports.angular_segmentation.core.arcs import Arc, ArcRef, arc_misfit
+from cython.cimports.angular_segmentation.core.circles.arcs import Arc, ArcRef, arc_misfit
 from cython.cimports.angular_segmentation.core.kit.geometry import (
     Vector,
     distance,

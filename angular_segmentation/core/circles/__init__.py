@@ -1,0 +1,1 @@
+"""The stages that tell arcs from lines, and find circles."""
