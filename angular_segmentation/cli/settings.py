@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import yaml
 
-from ..drawing import MarkerSettings
+from ..drawing.markers import MarkerSettings
 from ..parameters import Parameters, Settings, describe
 from ..recordings.text import decode
 from ..ros.settings import SEGMENTATION_SETTINGS, LifecycleSettings

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import MarkerArray
 
-from ..drawing import Drawing
+from ..drawing.markers import Drawing
 from ..results import Segmentation
 from .cdr import record_type, serialize
 from .interfaces import Circle, CircleList, Corner, CornerList, LineSegment, LineSegmentList

@@ -10,7 +10,7 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
-from ..drawing import Drawing, MarkerSettings, draw_circles, draw_corners, draw_lines
+from ..drawing.markers import Drawing, MarkerSettings, draw_circles, draw_corners, draw_lines
 from ..parameters import Parameters
 from ..scan import Scan
 from ..segmenter import Segmenter

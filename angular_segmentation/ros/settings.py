@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..drawing import MarkerSettings
+from ..drawing.markers import MarkerSettings
 from ..parameters import Parameters, Settings, setting
 
 

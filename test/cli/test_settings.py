@@ -9,7 +9,7 @@ import pytest
 
 from angular_segmentation import Parameters
 from angular_segmentation.cli.settings import load_settings
-from angular_segmentation.drawing import MarkerSettings
+from angular_segmentation.drawing.markers import MarkerSettings
 
 OTHER = "amcl:\n  ros__parameters:\n    min_length: 9\n    particles: 500\n"
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from ...drawing import Drawing
+from ...drawing.markers import Drawing
 from ...results import Circles, Corners, Lines, Segmentation
 from ..features import as_dicts
 from ..recording import NANOSECONDS, Recorded, RecordedPoints, RecordedScan

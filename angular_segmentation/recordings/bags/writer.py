@@ -12,7 +12,7 @@ from typing import Any, Final
 from rosbags.interfaces import Connection
 from rosbags.rosbag2 import StoragePlugin, Writer
 
-from ...drawing import MarkerSettings, draw_circles, draw_corners, draw_lines
+from ...drawing.markers import MarkerSettings, draw_circles, draw_corners, draw_lines
 from ...results import Segmentation
 from ..recording import NANOSECONDS, Recorded, RecordedScan, RecordingError
 from .messages import Messages

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .parameters import Settings, setting
-from .scan import Scan
+from ..parameters import Settings, setting
+from ..scan import Scan
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-    from .results import Segmentation
+    from ..results import Segmentation
 
 # The constants of visualization_msgs/Marker.
 LINE_LIST, SPHERE_LIST, POINTS = 5, 7, 8

@@ -1,0 +1,1 @@
+"""Markers and plots, for the node, the tool and the demo alike. Internal."""
