@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from angular_segmentation import Parameters, Scan, Segmenter, cli
-from angular_segmentation.cli.plots import View, panels
 from angular_segmentation.core.circles import arcs
 from angular_segmentation.core.lines import ghosts, growth, joining, layout
+from angular_segmentation.drawing.plots import View, panels
 from angular_segmentation.simulation import SENSORS, Plan, observe
 
 from .ablation import weakened, with_mixed_pixels, without

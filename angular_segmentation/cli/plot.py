@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from .. import Scan
+from ..drawing.plots import Picture, View
+from ..drawing.plots.animation import save_gif
 from ..recordings import Recorded
 from ..results import Floats
 from .job import ALL_SCANS, Job, Segmented
 from .output import staged
-from .plots import Picture, View
-from .plots.animation import save_gif
 
 SUFFIXES = (".png", ".svg", ".gif")
 FIRST_SCAN = slice(0, 1, 1)

@@ -16,7 +16,7 @@ import numpy as np
 from rclpy.publisher import Publisher
 from sensor_msgs.msg import LaserScan
 
-from ..cli.plots import save_scan
+from ..drawing.plots import save_scan
 from ..recordings import DamageError, RecordedScan, Recording, open_recording
 from ..results import Segmentation
 from ..scan import Scan

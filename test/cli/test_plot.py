@@ -9,7 +9,7 @@ import pytest
 from PIL import Image, ImageSequence
 
 from angular_segmentation import Segmenter
-from angular_segmentation.cli.plots import Picture, View
+from angular_segmentation.drawing.plots import Picture, View
 from test.recordings.samples import START, write_ros2
 
 from .conftest import SCANS
