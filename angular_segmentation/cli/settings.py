@@ -12,9 +12,9 @@ from typing import Any, NamedTuple, TypeVar
 import yaml
 
 from ..drawing.markers import MarkerSettings
+from ..node_settings import SEGMENTATION_SETTINGS, LifecycleSettings
 from ..parameters import Parameters, Settings, describe
 from ..recordings.text import decode
-from ..ros.settings import SEGMENTATION_SETTINGS, LifecycleSettings
 from .arguments import NODE_NAME
 
 DECLARED = {

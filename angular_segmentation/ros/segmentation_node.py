@@ -11,6 +11,7 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
 from ..drawing.markers import Drawing, MarkerSettings, draw_circles, draw_corners, draw_lines
+from ..node_settings import SEGMENTATION_SETTINGS, WatchdogSettings
 from ..parameters import Parameters
 from ..scan import Scan
 from ..segmenter import Segmenter
@@ -20,7 +21,6 @@ from .health import ScanHealth
 from .interfaces import CircleList, CornerList, LineSegmentList
 from .lifecycle import ManagedNode
 from .process import run
-from .settings import SEGMENTATION_SETTINGS, WatchdogSettings
 
 # Best effort in and reliable out match every peer. A queue of one holds only the newest scan.
 _SCAN_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)

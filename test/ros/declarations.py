@@ -10,8 +10,8 @@ from pathlib import Path
 
 import yaml
 
+from angular_segmentation.node_settings import LifecycleSettings
 from angular_segmentation.parameters import describe
-from angular_segmentation.ros.settings import LifecycleSettings
 
 ROOT = Path(__file__).parents[2]
 HEADING = "| Parameter | Default | Allowed | Meaning |\n|---|---|---|---|\n"

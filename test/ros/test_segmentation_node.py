@@ -9,8 +9,8 @@ from lifecycle_msgs.msg import Transition
 from rclpy.qos import qos_profile_sensor_data
 
 from angular_segmentation import Parameters, Segmenter
+from angular_segmentation.node_settings import SEGMENTATION_SETTINGS
 from angular_segmentation.parameters import describe
-from angular_segmentation.ros.settings import SEGMENTATION_SETTINGS
 
 from .declarations import check_config, check_table
 from .feed import OUTPUTS, SEGMENTATION, Feed, assert_rows_equal, assert_same_lines, to_scan

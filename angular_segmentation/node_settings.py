@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..drawing.markers import MarkerSettings
-from ..parameters import Parameters, Settings, setting
+from .drawing.markers import MarkerSettings
+from .parameters import Parameters, Settings, setting
 
 
 @dataclass(frozen=True)
