@@ -5,7 +5,7 @@ import os
 import sys
 from importlib import import_module
 
-from angular_segmentation.ros.isolation import private_domain
+from angular_segmentation.demo.isolation import private_domain
 
 USUAL = ["scan", "scaling", "clustering", "node", "xv11", "accuracy", "study", "ablation"]
 OTHERS = ["streaming", "soak", "faults", "pictures"]

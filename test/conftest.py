@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from angular_segmentation.ros.isolation import private_domain
+from angular_segmentation.demo.isolation import private_domain
 
 os.environ.update(private_domain())
 

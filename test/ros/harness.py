@@ -27,7 +27,7 @@ from rcl_interfaces.srv import (
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter, parameter_value_to_python
 
-from angular_segmentation.ros.isolation import private_domain
+from angular_segmentation.demo.isolation import private_domain
 
 ROOT = Path(__file__).parents[2]
 DEADLINE = 60.0  # s; reached only by a failing test

@@ -19,9 +19,9 @@ from sensor_msgs.msg import LaserScan
 from ..drawing.plots import save_scan
 from ..recordings import DamageError, RecordedScan, Recording, open_recording
 from ..results import Segmentation
+from ..ros.interfaces import LineSegmentList
 from ..scan import Scan
-from .demo_chain import PATIENCE, Chain, ChainError, laser_scan
-from .interfaces import LineSegmentList
+from .chain import PATIENCE, Chain, ChainError, laser_scan
 from .isolation import private_domain
 
 EMULATED_SCANS = 20

@@ -1,0 +1,1 @@
+"""scripts/demo, and its isolation from robots. Nothing else in the package uses it."""
