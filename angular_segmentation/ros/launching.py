@@ -14,7 +14,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 PACKAGE = "angular_segmentation"
-WAITING = (sys.executable, "-m", f"{PACKAGE}.ros.waiting")
+WAITING = (sys.executable, "-m", f"{PACKAGE}.ros.runtime.waiting")
 
 
 def config_file(name: str) -> str:

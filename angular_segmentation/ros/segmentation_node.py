@@ -16,11 +16,11 @@ from ..parameters import Parameters
 from ..scan import Scan
 from ..segmenter import Segmenter
 from . import messages
-from .diagnostics import Report, Throttle
-from .health import ScanHealth
 from .interfaces import CircleList, CornerList, LineSegmentList
-from .lifecycle import ManagedNode
-from .process import run
+from .runtime.diagnostics import Report, Throttle
+from .runtime.health import ScanHealth
+from .runtime.lifecycle import ManagedNode
+from .runtime.process import run
 
 # Best effort in and reliable out match every peer. A queue of one holds only the newest scan.
 _SCAN_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)

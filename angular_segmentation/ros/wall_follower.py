@@ -12,10 +12,10 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 
 from ..parameters import Settings, setting
-from .diagnostics import steady_timer
 from .interfaces import LineSegment, LineSegmentList
-from .parameters import ParameterStore
-from .process import run
+from .runtime.diagnostics import steady_timer
+from .runtime.parameters import ParameterStore
+from .runtime.process import run
 
 APPROACH_GAIN = 3.0  # 1/m: how steeply to head for the wanted distance
 TURN_GAIN = 2.0  # 1/s

@@ -15,9 +15,9 @@ from ..xv11.driver import Driver
 from ..xv11.health import STARTING, Status
 from ..xv11.protocol import BEAMS
 from ..xv11.settings import XV11_SETTINGS, MotorSettings, PortSettings, ScanSettings
-from .diagnostics import Report
-from .lifecycle import ManagedNode
-from .process import run
+from .runtime.diagnostics import Report
+from .runtime.lifecycle import ManagedNode
+from .runtime.process import run
 
 
 class Xv11Node(ManagedNode):

@@ -13,7 +13,7 @@ DISPLAY_OF = {
     "sensor_msgs/msg/LaserScan": "rviz_default_plugins/LaserScan",
     "visualization_msgs/msg/MarkerArray": "rviz_default_plugins/MarkerArray",
 }
-WAITING = (sys.executable, "-m", "angular_segmentation.ros.waiting")
+WAITING = (sys.executable, "-m", "angular_segmentation.ros.runtime.waiting")
 RVIZ = (*WAITING, "rviz", "echo", "-d", "file")
 PLAYER = (*WAITING, "player", "/scan", "echo", "playing")
 

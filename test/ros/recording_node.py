@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from std_msgs.msg import Empty
 
 from angular_segmentation.parameters import Settings, setting
-from angular_segmentation.ros.lifecycle import ManagedNode
-from angular_segmentation.ros.process import run
+from angular_segmentation.ros.runtime.lifecycle import ManagedNode
+from angular_segmentation.ros.runtime.process import run
 
 
 @dataclass(frozen=True)

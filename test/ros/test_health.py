@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from angular_segmentation.ros import health
+from angular_segmentation.ros.runtime import health
 
 
 @pytest.fixture

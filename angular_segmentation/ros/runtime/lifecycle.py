@@ -11,8 +11,8 @@ from rcl_interfaces.msg import SetParametersResult
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 from rclpy.parameter import Parameter
 
-from ..node_settings import LifecycleSettings
-from ..parameters import Settings
+from ...node_settings import LifecycleSettings
+from ...parameters import Settings
 from .diagnostics import ERROR, OK, Report, publish_diagnostics
 from .parameters import ParameterStore, S
 

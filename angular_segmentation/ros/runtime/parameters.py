@@ -15,7 +15,7 @@ from rcl_interfaces.msg import (
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from ..parameters import Setting, Settings, describe
+from ...parameters import Setting, Settings, describe
 
 S = TypeVar("S", bound=Settings)
 _INT64_MAX = 2**63 - 1
