@@ -19,7 +19,7 @@ from sensor_msgs.msg import LaserScan
 from ..drawing.plots import save_scan
 from ..recordings import DamageError, RecordedScan, Recording, open_recording
 from ..results import Segmentation
-from ..ros.interfaces import LineSegmentList
+from ..ros.wire.interfaces import LineSegmentList
 from ..scan import Scan
 from .chain import PATIENCE, Chain, ChainError, laser_scan
 from .isolation import private_domain

@@ -16,7 +16,7 @@ from rclpy.time import Time
 from sensor_msgs.msg import LaserScan
 
 from ..recordings import RecordedScan
-from ..ros.interfaces import LineSegmentList
+from ..ros.wire.interfaces import LineSegmentList
 
 PATIENCE = 60.0  # s, for a node to start on a slow and busy machine
 

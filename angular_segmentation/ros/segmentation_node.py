@@ -15,12 +15,12 @@ from ..node_settings import SEGMENTATION_SETTINGS, WatchdogSettings
 from ..parameters import Parameters
 from ..scan import Scan
 from ..segmenter import Segmenter
-from . import messages
-from .interfaces import CircleList, CornerList, LineSegmentList
 from .runtime.diagnostics import Report, Throttle
 from .runtime.health import ScanHealth
 from .runtime.lifecycle import ManagedNode
 from .runtime.process import run
+from .wire import messages
+from .wire.interfaces import CircleList, CornerList, LineSegmentList
 
 # Best effort in and reliable out match every peer. A queue of one holds only the newest scan.
 _SCAN_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)

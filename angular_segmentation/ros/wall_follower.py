@@ -12,10 +12,10 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 
 from ..parameters import Settings, setting
-from .interfaces import LineSegment, LineSegmentList
 from .runtime.diagnostics import steady_timer
 from .runtime.parameters import ParameterStore
 from .runtime.process import run
+from .wire.interfaces import LineSegment, LineSegmentList
 
 APPROACH_GAIN = 3.0  # 1/m: how steeply to head for the wanted distance
 TURN_GAIN = 2.0  # 1/s

@@ -10,7 +10,7 @@ from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import NavSatStatus
 from visualization_msgs.msg import Marker, MarkerArray
 
-from angular_segmentation.ros.cdr import record_type, serialize
+from angular_segmentation.ros.wire.cdr import record_type, serialize
 from angular_segmentation_msgs.msg import Corner, CornerList, LineSegment, LineSegmentList
 
 # Of every length, as they shift the alignment of all that follows.

@@ -5,8 +5,8 @@ import rclpy
 from sensor_msgs.msg import LaserScan
 
 from angular_segmentation import Segmenter
-from angular_segmentation.ros import messages
 from angular_segmentation.ros.segmentation_node import SegmentationNode
+from angular_segmentation.ros.wire import messages
 
 from .feed import OUTPUTS, Feed, decode
 from .scenes import assert_sees_the_room, look

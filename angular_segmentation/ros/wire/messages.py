@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import MarkerArray
 
-from ..drawing.markers import Drawing
-from ..results import Segmentation
+from ...drawing.markers import Drawing
+from ...results import Segmentation
 from .cdr import record_type, serialize
 from .interfaces import Circle, CircleList, Corner, CornerList, LineSegment, LineSegmentList
 
