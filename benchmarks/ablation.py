@@ -20,10 +20,10 @@ from angular_segmentation.core.lines import (
     seeds,
 )
 from angular_segmentation.simulation import PLANS, SENSORS, Observation, Plan, observe
-from test import recorded
-from test.library.scenes import changed, mixed
-from test.library.scoring import Tally, ends
-from test.library.trials import WALLS, WHITE, coverage
+from testbed import recorded
+from testbed.scenes import changed, mixed
+from testbed.scoring import Tally, ends
+from testbed.trials import WALLS, WHITE, coverage
 
 from . import local_angles
 from .data import recordings

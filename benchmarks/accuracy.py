@@ -4,8 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from angular_segmentation.simulation import SENSORS
-from test import recorded
-from test.library.trials import (
+from testbed import recorded
+from testbed.trials import (
     WALLS,
     WHITE,
     coverage,

@@ -2,8 +2,8 @@
 
 import statistics
 
-from test.ros.chain import Chain
-from test.ros.harness import Graph
+from testbed.ros.chain import Chain
+from testbed.ros.harness import Graph
 
 from .faults_network import cut_links
 

@@ -10,9 +10,9 @@ import subprocess
 import sys
 import time
 
-from test.ros.chain import DRIVER, EMULATOR, USES_FAST_DDS
-from test.ros.feed import SEGMENTATION
-from test.ros.harness import Graph
+from testbed.ros.chain import DRIVER, EMULATOR, USES_FAST_DDS
+from testbed.ros.feed import SEGMENTATION
+from testbed.ros.harness import Graph
 
 ADDRESSES = ("10.211.0.1", "10.211.0.2")
 CUTS = (3, 3, 30)  # s; after 20 s, Fast DDS forgets the other host altogether

@@ -14,9 +14,9 @@ from rclpy.serialization import deserialize_message
 
 from angular_segmentation.simulation import PLANS, observations
 from angular_segmentation_msgs.msg import LineSegmentList
-from test.ros.chain import own_transports
-from test.ros.feed import OUTPUTS, SEGMENTATION, Feed, to_message
-from test.ros.harness import Graph
+from testbed.ros.chain import own_transports
+from testbed.ros.feed import OUTPUTS, SEGMENTATION, Feed, to_message
+from testbed.ros.harness import Graph
 
 MAX_LATENCY_RATIO = 2.0
 MAX_EXTRA_MEMORY = 20.0  # MB

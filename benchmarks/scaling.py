@@ -11,7 +11,7 @@ import numpy as np
 from angular_segmentation import Parameters, Scan, Segmenter
 from angular_segmentation.parameters import MAX_BEAMS
 from angular_segmentation.simulation import PLANS, SENSORS, observe
-from test.library.hostile import HOSTILE
+from testbed.hostile import HOSTILE
 
 SIZES = [3200, 32_000, MAX_BEAMS]
 MAX_GROWTH = 1.5  # from the first size to the second, of the lines alone

@@ -11,8 +11,8 @@ import time
 import numpy as np
 
 from angular_segmentation.simulation import PLANS, SENSORS, observations
-from test.ros.feed import OUTPUTS, SEGMENTATION, Feed, to_message
-from test.ros.harness import Graph
+from testbed.ros.feed import OUTPUTS, SEGMENTATION, Feed, to_message
+from testbed.ros.harness import Graph
 
 SCANS = 200_000
 BAD_EVERY, CHANGE_EVERY, CYCLE_EVERY, SAMPLES = 50, 200, 2000, 20

@@ -11,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from angular_segmentation.recordings import RecordedScan
-from test.recordings import samples
+from testbed import samples
 
 SCANS, FRAMES = 2000, 40
 MOST_GROWTH = 1.1

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from angular_segmentation import Parameters
 from angular_segmentation.simulation import PLANS, SENSORS
 from benchmarks.baselines_settings import BASELINES
-from test.library.scoring import Tally
-from test.library.trials import extractor, line_tallies
+from testbed.scoring import Tally
+from testbed.trials import extractor, line_tallies
 
 MIN_F1, MIN_F1_EACH = 0.99, 0.98  # of our default: overall, and for each sensor and plan
 SEED, SCANS = 1, 50  # scans for each sensor and plan

@@ -13,8 +13,8 @@ from itertools import product
 
 from benchmarks.baselines import Baseline, Paper
 from benchmarks.baselines_settings import BASELINES
-from test.library.scenes import mixed
-from test.library.scoring import Tally
+from testbed.scenes import mixed
+from testbed.scoring import Tally
 
 SEED, SCANS = 7, 8  # scans for each sensor and plan
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from sensor_msgs.msg import LaserScan
 
-from test.ros.harness import Graph
+from testbed.ros.harness import Graph
 
 MAX_CPU = 3.0  # % of a core
 SCANS = 150

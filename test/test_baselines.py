@@ -8,7 +8,7 @@ from angular_segmentation.simulation import SENSORS, Plan, Sensor, observe
 from benchmarks.baselines_settings import BASELINES
 from benchmarks.clustering import CONTENDERS, cases, race, same_clusters
 from benchmarks.study_search import GRIDS
-from test.library.scoring import Tally
+from testbed.scoring import Tally
 
 ROOM = Plan([(3, -2, 3, 2.5), (3, 2.5, -2, 2.5), (-2, 2.5, -2, -2), (-2, -2, 3, -2)])
 CLASSIC = [name for name in BASELINES if not name.startswith("paper")]

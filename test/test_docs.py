@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from .recordings.samples import capture_turns, scans, table_lines, write_ros2
+from testbed.samples import capture_turns, scans, table_lines, write_ros2
 
 ROOT = Path(__file__).parents[1]
 PAGES = [

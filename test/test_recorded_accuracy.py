@@ -1,6 +1,5 @@
 from angular_segmentation import Parameters
-
-from .recorded import fits, misses
+from testbed.recorded import fits, misses
 
 
 def test_the_defaults_beat_the_peer_on_real_recordings(data):

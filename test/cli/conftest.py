@@ -4,7 +4,7 @@ from typing import NamedTuple
 import pytest
 
 from angular_segmentation.cli import main
-from test.recordings.samples import scans, write_ros2
+from testbed.samples import scans, write_ros2
 
 SCANS = scans(4, "urg_681", "clutter")
 

@@ -12,7 +12,7 @@ import pytest
 
 from angular_segmentation import Segmenter
 from angular_segmentation.recordings import open_recording
-from test.recordings.samples import storage_file, write_ros1, write_ros2
+from testbed.samples import storage_file, write_ros1, write_ros2
 
 from .conftest import SCANS
 

@@ -10,7 +10,7 @@ from PIL import Image, ImageSequence
 
 from angular_segmentation import Segmenter
 from angular_segmentation.drawing.plots import Picture, View
-from test.recordings.samples import START, write_ros2
+from testbed.samples import START, write_ros2
 
 from .conftest import SCANS
 

@@ -13,7 +13,7 @@ import time
 
 import pytest
 
-from test.recordings.samples import repeated, write_ros1
+from testbed.samples import repeated, write_ros1
 
 from .conftest import SCANS
 

@@ -9,7 +9,7 @@ import yaml
 from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import Reader
 
-from test.recordings.samples import START, assert_same, read
+from testbed.samples import START, assert_same, read
 
 from .conftest import SCANS
 

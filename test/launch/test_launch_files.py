@@ -14,10 +14,9 @@ from sensor_msgs.msg import LaserScan
 from angular_segmentation.recordings.bags.writer import BagWriter
 from angular_segmentation.simulation import observations
 from angular_segmentation_msgs.msg import LineSegmentList
-
-from ..recordings.samples import scans
-from ..ros.feed import Feed, to_message
-from ..ros.harness import NodeProcess
+from testbed.ros.feed import Feed, to_message
+from testbed.ros.harness import NodeProcess
+from testbed.samples import scans
 
 SCAN = next(observations("room", "xv11_360", 1, seed=0)).scan
 RECORDED = scans(50)

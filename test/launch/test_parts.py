@@ -6,8 +6,8 @@ import sys
 import yaml
 from sensor_msgs.msg import LaserScan
 
-from ..ros.feed import SEGMENTATION
-from ..ros.harness import ROOT
+from testbed.ros.feed import SEGMENTATION
+from testbed.ros.harness import ROOT
 
 DISPLAY_OF = {
     "sensor_msgs/msg/LaserScan": "rviz_default_plugins/LaserScan",

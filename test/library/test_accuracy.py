@@ -5,8 +5,7 @@ from dataclasses import replace
 import pytest
 
 from angular_segmentation.simulation import SENSORS
-
-from .trials import WALLS, WHITE, coverage, extractor, line_tallies, sensor_tally
+from testbed.trials import WALLS, WHITE, coverage, extractor, line_tallies, sensor_tally
 
 
 def test_f1_for_every_sensor_and_plan():

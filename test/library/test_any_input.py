@@ -10,9 +10,8 @@ from hypothesis.extra.numpy import arrays
 
 from angular_segmentation import Parameters, Scan, Segmenter
 from angular_segmentation.parameters import MAX_BEAMS, describe
-
-from .hostile import HOSTILE
-from .scenes import changed, mixed
+from testbed.hostile import HOSTILE
+from testbed.scenes import changed, mixed
 
 SCENES = [seen.scan for seen in mixed(1, seed=14)]
 

@@ -7,9 +7,8 @@ import pytest
 
 from angular_segmentation import Scan
 from angular_segmentation.simulation import SENSORS, Plan, observations
-
-from .scenes import EXACT, FINE, NOISY, box, look, path, segment
-from .trials import pillar_scores
+from testbed.scenes import EXACT, FINE, NOISY, box, look, path, segment
+from testbed.trials import pillar_scores
 
 
 @pytest.mark.parametrize("sensor", SENSORS)

@@ -6,8 +6,18 @@ import numpy as np
 import pytest
 
 from angular_segmentation.simulation import Plan, Sensor
-
-from .scenes import EXACT, FINE, NOISY, assert_ends, box, changed, look, path, segment, without
+from testbed.scenes import (
+    EXACT,
+    FINE,
+    NOISY,
+    assert_ends,
+    box,
+    changed,
+    look,
+    path,
+    segment,
+    without,
+)
 
 WALL = (2, -1.5, 2, 1.5)
 SENSORS = pytest.mark.parametrize("sensor", [EXACT, NOISY, FINE], ids=["exact", "noisy", "fine"])

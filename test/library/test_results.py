@@ -9,9 +9,8 @@ import pytest
 
 from angular_segmentation import Parameters, Scan, Segmenter
 from angular_segmentation.simulation import Sensor
-
-from .scenes import assert_ends, changed, look, mixed, path, segment
-from .scoring import Fit
+from testbed.scenes import assert_ends, changed, look, mixed, path, segment
+from testbed.scoring import Fit
 
 SCANS = [seen.scan for seen in mixed(4, seed=13)]
 EVERYTHING = {"circles": True, "corners": True, "stages": True}

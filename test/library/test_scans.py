@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 
 from angular_segmentation import Parameters, Scan, Segmenter
-
-from .scenes import NOISY, assert_ends, box, changed, look, mixed, segment, without
-from .scoring import ends
+from testbed.scenes import NOISY, assert_ends, box, changed, look, mixed, segment, without
+from testbed.scoring import ends
 
 pytestmark = pytest.mark.filterwarnings("error")
 

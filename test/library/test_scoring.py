@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from angular_segmentation.simulation import Plan, Sensor, observe
-from test.library.scoring import Fit, Tally
+from testbed.scoring import Fit, Tally
 
 WALLS = [(2, -2, 2, 2), (2, 2, -2, 2), (-2, 2, -2, -2), (-2, -2, 2, -2)]
 ROOM = observe(Plan(WALLS), Sensor(359, 360, 10.0), np.random.default_rng(0), pose=(0, 0, 0))

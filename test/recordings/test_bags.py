@@ -11,8 +11,7 @@ import yaml
 from rosbags.typesys import Stores, get_typestore
 
 from angular_segmentation.recordings import RecordingError, open_recording
-
-from .samples import (
+from testbed.samples import (
     LASER_SCAN,
     assert_same,
     change,

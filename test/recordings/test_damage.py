@@ -10,8 +10,7 @@ import numpy as np
 import pytest
 
 from angular_segmentation.recordings import RecordingError
-
-from .samples import (
+from testbed.samples import (
     assert_same,
     capture_turns,
     carmen_lines,

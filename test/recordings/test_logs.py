@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 from angular_segmentation.recordings import RecordingError, open_recording
-
-from .samples import capture_turns, read, scans
+from testbed.samples import capture_turns, read, scans
 
 ENDING = "1163551234.123456 robot 0.5"
 HEAD = "ROBOTLASER1 0 -1.5 3.0 1.0 30.0 0.01 0 4 1.0 2.0 30.0 4.0"

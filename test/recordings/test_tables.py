@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from angular_segmentation.recordings import RecordedScan, RecordingError, TableOptions
-
-from .samples import read
+from testbed.samples import read
 
 ANGLES, RANGES = [0, 10, 20], [1.5, np.nan, 2.25]
 POINTS = np.array(RANGES)[:, None] * np.column_stack(

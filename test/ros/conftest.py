@@ -9,7 +9,7 @@ if os.environ.get("CI") != "true":
 @pytest.fixture
 def ros():
     """A DDS domain with a probe in it. Processes started through it end with the test."""
-    from .harness import Graph
+    from testbed.ros.harness import Graph
 
     with Graph() as graph:
         yield graph

@@ -3,8 +3,7 @@
 import numpy as np
 
 from angular_segmentation.simulation import Plan, Sensor, observe
-
-from .feed import to_message
+from testbed.ros.feed import to_message
 
 ROOM = [(2, -1.5, 2, 2.5), (2, 2.5, -3, 2.5), (-3, 2.5, -3, -1.5), (-3, -1.5, 2, -1.5)]
 # The nearest point of each wall's line, which is radius * (cos angle, sin angle).

@@ -6,8 +6,8 @@ import signal
 import psutil
 import pytest
 
-from ..recordings.samples import carmen_lines, scans, write_ros2
-from .harness import ROOT
+from testbed.ros.harness import ROOT
+from testbed.samples import carmen_lines, scans, write_ros2
 
 DEMO = ROOT / "scripts/demo"
 

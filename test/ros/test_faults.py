@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from .chain import USES_FAST_DDS, Chain, own_transports
-from .feed import SEGMENTATION
+from testbed.ros.chain import USES_FAST_DDS, Chain, own_transports
+from testbed.ros.feed import SEGMENTATION
 
 
 @pytest.mark.parametrize("part", ["lidar", "driver", "segmentation"])

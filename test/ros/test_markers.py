@@ -5,8 +5,8 @@ import pytest
 from visualization_msgs.msg import Marker
 
 from angular_segmentation import Segmenter
+from testbed.ros.feed import SEGMENTATION, Feed, decode, to_scan
 
-from .feed import SEGMENTATION, Feed, decode, to_scan
 from .scenes import PILLAR, look, separate_walls
 
 GREY = (0.5, 0.5, 0.5)

@@ -4,8 +4,7 @@ import pytest
 
 from angular_segmentation import Segmenter
 from angular_segmentation.simulation import observations
-
-from .feed import SEGMENTATION, Feed, assert_same_lines, to_message, to_scan
+from testbed.ros.feed import SEGMENTATION, Feed, assert_same_lines, to_message, to_scan
 
 pytest.importorskip("rosbags", reason="needs the extra [cli]")
 

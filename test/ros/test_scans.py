@@ -8,8 +8,8 @@ import pytest
 
 from angular_segmentation import Scan, Segmenter
 from angular_segmentation.simulation import SENSORS, observations
+from testbed.ros.feed import SEGMENTATION, Feed, assert_same_lines, to_message, to_scan
 
-from .feed import SEGMENTATION, Feed, assert_same_lines, to_message, to_scan
 from .scenes import assert_sees_the_room, look
 
 ROOM = to_scan(look())

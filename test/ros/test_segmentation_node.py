@@ -11,10 +11,17 @@ from rclpy.qos import qos_profile_sensor_data
 from angular_segmentation import Parameters, Segmenter
 from angular_segmentation.node_settings import SEGMENTATION_SETTINGS
 from angular_segmentation.parameters import describe
+from testbed.ros.feed import (
+    OUTPUTS,
+    SEGMENTATION,
+    Feed,
+    assert_rows_equal,
+    assert_same_lines,
+    to_scan,
+)
+from testbed.ros.harness import ROOT
 
 from .declarations import check_config, check_table
-from .feed import OUTPUTS, SEGMENTATION, Feed, assert_rows_equal, assert_same_lines, to_scan
-from .harness import ROOT
 from .scenes import PILLAR, assert_sees_the_room, look
 
 

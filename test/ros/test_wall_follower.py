@@ -10,8 +10,7 @@ from geometry_msgs.msg import Twist, TwistStamped
 from angular_segmentation.ros.wall_follower import FollowerSettings, steer
 from angular_segmentation.simulation import SENSORS, Plan, observe
 from angular_segmentation_msgs.msg import LineSegment, LineSegmentList
-
-from .feed import SEGMENTATION, Feed, to_message
+from testbed.ros.feed import SEGMENTATION, Feed, to_message
 
 FOLLOWER = ("angular_segmentation.ros.wall_follower", "wall_follower")
 # An L: five concave corners and a convex one.

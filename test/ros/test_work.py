@@ -7,8 +7,8 @@ from sensor_msgs.msg import LaserScan
 from angular_segmentation import Segmenter
 from angular_segmentation.ros.segmentation_node import SegmentationNode
 from angular_segmentation.ros.wire import messages
+from testbed.ros.feed import OUTPUTS, Feed, decode
 
-from .feed import OUTPUTS, Feed, decode
 from .scenes import assert_sees_the_room, look
 
 

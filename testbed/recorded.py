@@ -7,8 +7,8 @@ import numpy as np
 from angular_segmentation import Segmenter
 from angular_segmentation.recordings import open_recording
 
-from .library.scenes import changed
-from .library.scoring import Fit, ends
+from .scenes import changed
+from .scoring import Fit, ends
 
 # The share of the returns that laser_line_extraction explains. docs/performance.md has the method.
 PEER = {

@@ -1,0 +1,1 @@
+"""Scenes, scores, sample files and harnesses that the tests and the benchmarks share."""

@@ -1,0 +1,1 @@
+"""Real node processes in a DDS domain of their own, and probes that talk to them."""
