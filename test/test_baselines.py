@@ -5,9 +5,9 @@ import pytest
 
 from angular_segmentation import Scan
 from angular_segmentation.simulation import SENSORS, Plan, Sensor, observe
-from benchmarks.baselines_settings import BASELINES
-from benchmarks.clustering import CONTENDERS, cases, race, same_clusters
-from benchmarks.study_search import GRIDS
+from benchmarks.rivals.baselines_settings import BASELINES
+from benchmarks.rivals.study_search import GRIDS
+from benchmarks.speed.clustering import CONTENDERS, cases, race, same_clusters
 from testbed.scoring import Tally
 
 ROOM = Plan([(3, -2, 3, 2.5), (3, 2.5, -2, 2.5), (-2, 2.5, -2, -2), (-2, -2, 3, -2)])

@@ -1,4 +1,4 @@
-"""The chain from serial bytes to segments recovers. benchmarks/faults.py does this at length."""
+"""The chain from serial bytes to segments recovers. The faults benchmark does this at length."""
 
 import re
 from pathlib import Path

@@ -17,7 +17,7 @@ from angular_segmentation.simulation import SENSORS, Plan, observe
 
 from .ablation import weakened, with_mixed_pixels, without
 
-IMAGES = Path(__file__).parents[1] / "docs/images"
+IMAGES = Path(__file__).parents[2] / "docs/images"
 
 
 def room() -> Scan:

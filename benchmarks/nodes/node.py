@@ -25,7 +25,7 @@ PAUSE = 0.003  # s; lets a node go back to waiting, as it does between a lidar's
 
 LINES, MARKERS = ["line_segments"], ["line_segments", "line_markers"]
 CASES = {
-    "empty node": ("benchmarks.node_baseline", LINES, "none"),
+    "empty node": ("benchmarks.nodes.node_baseline", LINES, "none"),
     "segments": (SEGMENTATION[0], LINES, "none"),
     "with line markers": (SEGMENTATION[0], MARKERS, "none"),
     "with coloured points": (SEGMENTATION[0], MARKERS, "segment"),

@@ -3,7 +3,7 @@
 It climbs a grid from the stored settings, and prints what to store in `baselines_settings`.
 Settings that trade against each other move together. Run it after changing a baseline:
 
-    python -m benchmarks.study_search [NAME...]
+    python -m benchmarks.rivals.study_search [NAME...]
 """
 
 import sys
@@ -11,8 +11,8 @@ from dataclasses import replace
 from functools import cache
 from itertools import product
 
-from benchmarks.baselines import Baseline, Paper
-from benchmarks.baselines_settings import BASELINES
+from benchmarks.rivals.baselines import Baseline, Paper
+from benchmarks.rivals.baselines_settings import BASELINES
 from testbed.scenes import mixed
 from testbed.scoring import Tally
 

@@ -1,6 +1,13 @@
 """Each baseline with the best settings that `study_search` found."""
 
-from benchmarks.baselines import Hough, Incremental, Paper, PaperWithShared, Ransac, SplitAndMerge
+from benchmarks.rivals.baselines import (
+    Hough,
+    Incremental,
+    Paper,
+    PaperWithShared,
+    Ransac,
+    SplitAndMerge,
+)
 
 BASELINES = {
     "split-and-merge": SplitAndMerge(

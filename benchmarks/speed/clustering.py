@@ -21,7 +21,7 @@ MAX_GROWTH_WITH_EPS = 1.5  # our slowest time, over that at the smallest eps
 MILLION, MIN_POINTS, ROUNDS = 1_000_000, 10, 7
 SIZES = [100, 1_000, 10_000, 100_000, 1_000_000]
 EPS_SIZE, EPSILONS = 10_000, [1, 4, 16, 64, 256, 1024, 4096]  # scikit-learn stores every pair
-PICTURE = Path(__file__).resolve().parents[1] / "build" / "benchmarks" / "clustering.png"
+PICTURE = Path(__file__).resolve().parents[2] / "build" / "benchmarks" / "clustering.png"
 
 OURS, PYPI, SKLEARN = "ours", "PyPI dbscan1d", "scikit-learn"
 CONTENDERS: dict[str, Callable[[Floats, float], Indices]] = {

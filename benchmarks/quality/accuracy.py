@@ -15,7 +15,7 @@ from testbed.trials import (
     sensor_tally,
 )
 
-from .data import recordings
+from ..data import recordings
 
 RIPPLES = [0.0, 0.003, 0.01]  # m, of error that neighbouring beams share
 # Sensors and scales of plan beyond those of the targets, to show where accuracy gives way.

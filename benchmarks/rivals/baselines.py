@@ -15,7 +15,7 @@ from skimage.transform import hough_line
 
 from angular_segmentation import Parameters, Scan, Segmenter
 from angular_segmentation.results import Floats
-from benchmarks.baselines_shared import Group, Line, Points, Returns, Shared
+from benchmarks.rivals.baselines_shared import Group, Line, Points, Returns, Shared
 from testbed.scoring import ends
 
 

@@ -11,13 +11,13 @@ from matplotlib.figure import Figure
 
 from angular_segmentation import Parameters
 from angular_segmentation.simulation import PLANS, SENSORS
-from benchmarks.baselines_settings import BASELINES
+from benchmarks.rivals.baselines_settings import BASELINES
 from testbed.scoring import Tally
 from testbed.trials import extractor, line_tallies
 
 MIN_F1, MIN_F1_EACH = 0.99, 0.98  # of our default: overall, and for each sensor and plan
 SEED, SCANS = 1, 50  # scans for each sensor and plan
-PICTURE = Path(__file__).resolve().parents[1] / "build" / "benchmarks" / "study.png"
+PICTURE = Path(__file__).resolve().parents[2] / "build" / "benchmarks" / "study.png"
 
 OURS = "our default"
 Tallies = dict[str, Tally]

@@ -25,8 +25,8 @@ from testbed.scenes import changed, mixed
 from testbed.scoring import Tally, ends
 from testbed.trials import WALLS, WHITE, coverage
 
+from ..data import recordings
 from . import local_angles
-from .data import recordings
 
 # The least loss, in some measure, for which an addition is worth its code.
 WORTH = {

@@ -40,7 +40,7 @@ def nanoseconds(make: Callable[[int], Scan], parameters: Parameters, extras: boo
 
 def bytes_per_beam(beams: int) -> float:
     """What a Segmenter adds to the resident memory of a new process, over all the scans."""
-    code = f"from benchmarks.scaling import _memory; print(_memory({beams}))"
+    code = f"from benchmarks.speed.scaling import _memory; print(_memory({beams}))"
     return int(subprocess.check_output([sys.executable, "-c", code])) / beams
 
 

@@ -1,0 +1,1 @@
+"""The node processes: latency, load, faults and the soak."""

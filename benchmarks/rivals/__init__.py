@@ -1,0 +1,1 @@
+"""The classic line extractors, and the study beside them."""

@@ -1,0 +1,1 @@
+"""The offline tool and its readers."""
