@@ -18,11 +18,21 @@ class Scan:
     """Ranges in metres, with beam `i` at the bearing `angle_min + i * angle_increment`.
 
     A beam is ignored if its range is NaN, infinite, zero, negative, or outside `range_min` to
-    `range_max`. An array of floats is not copied.
+    `range_max`. A `range_max` of 0 means no limit. An array of floats is not copied.
+
+    `time_increment` is the time between beams in seconds as the driver states it, or 0. Only a
+    `Tracker` reads it, and checks it against the data.
     """
 
     # Read-only, because the compiled code trusts what is checked here.
-    __slots__ = ("_angle_increment", "_angle_min", "_range_max", "_range_min", "_ranges")
+    __slots__ = (
+        "_angle_increment",
+        "_angle_min",
+        "_range_max",
+        "_range_min",
+        "_ranges",
+        "_time_increment",
+    )
 
     def __init__(
         self,
@@ -31,12 +41,17 @@ class Scan:
         angle_increment: float,
         range_min: float = 0.0,
         range_max: float = math.inf,
+        *,
+        time_increment: float = 0.0,
     ) -> None:
         self._ranges = array = real_array(ranges, "ranges", keep_single=True)
         self._angle_min = start = real_number(angle_min, "angle_min")
         self._angle_increment = step = real_number(angle_increment, "angle_increment")
         self._range_min = low = real_number(range_min, "range_min")
-        self._range_max = high = real_number(range_max, "range_max")
+        self._range_max = high = real_number(range_max, "range_max") or math.inf
+        tick = real_number(time_increment, "time_increment")
+        # Drivers divide by a speed that may be zero. The ranges are still good.
+        self._time_increment = tick if math.isfinite(tick) else 0.0
 
         if array.ndim != 1:
             raise ValueError(f"ranges must be one-dimensional, not of shape {array.shape}")
@@ -69,6 +84,10 @@ class Scan:
     @property
     def range_max(self) -> float:
         return self._range_max
+
+    @property
+    def time_increment(self) -> float:
+        return self._time_increment
 
     def __len__(self) -> int:
         return len(self.ranges)

@@ -139,3 +139,17 @@ def test_bad_points_are_refused_and_the_next_scan_works(points, cause):
 def test_a_bad_parameter_is_refused_with_the_cause(changes, cause):
     with pytest.raises(ValueError, match=cause):
         Parameters(**changes)
+
+
+def test_a_range_max_of_zero_means_no_limit():
+    scan = look(box())
+    unlimited = Scan(scan.ranges, scan.angle_min, scan.angle_increment, 0.15, 0.0)
+    assert len(segment(unlimited).lines) == 4
+    assert np.array_equal(unlimited.points(), scan.points(), equal_nan=True)
+
+
+@pytest.mark.parametrize(
+    ("given", "kept"), [(5e-4, 5e-4), (-5e-4, -5e-4), (np.nan, 0), (np.inf, 0)]
+)
+def test_a_time_increment_that_is_no_number_counts_as_unknown(given, kept):
+    assert Scan([1.0, 1.0], 0, 0.1, time_increment=given).time_increment == kept
