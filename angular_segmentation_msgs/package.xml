@@ -3,7 +3,7 @@
 <package format="3">
   <name>angular_segmentation_msgs</name>
   <version>0.1.0</version>
-  <description>Messages for the line segments, circles and corners of a laser scan</description>
+  <description>Messages for the line segments, circles, corners and walls of laser scans</description>
   <maintainer email="maintainers@users.noreply.angularsegmentation.example">Angularsegmentation maintainers</maintainer>
   <license>Apache-2.0</license>
 
