@@ -116,6 +116,7 @@ setup(
             "lz4",
             "matplotlib>=3.6",
             "pillow",
+            "pypcd4",
             "pyyaml",
             "rosbags>=0.11",
             "tqdm",
@@ -134,6 +135,7 @@ setup(
     entry_points={
         "console_scripts": [
             f"angular-segmentation = {NAME}.cli:main",
+            f"dock_node = {NAME}.ros.dock_node:main",
             f"segmentation_node = {NAME}.ros.segmentation_node:main",
             f"wall_follower = {NAME}.ros.wall_follower:main",
             f"xv11_emulator = {NAME}.xv11.emulator:main",

@@ -132,6 +132,34 @@ enter_environment() {
     export _ROS_WHEELS_BOOTSTRAP_COMPLETE=1
 }
 
+# interface_package NAME DEPENDENCY MESSAGE FIELD...: the source of a package with one message.
+interface_package() {
+    local folder=$venv/interfaces/src/$1
+    mkdir -p "$folder/msg"
+    printf '%s\n' "${@:4}" >"$folder/msg/$3.msg"
+    sed -e "s/angular_segmentation_msgs/$1/; s/std_msgs/$2/" \
+        angular_segmentation_msgs/CMakeLists.txt >"$folder/CMakeLists.txt"
+    sed -e "s/angular_segmentation_msgs/$1/; s/std_msgs/$2/" \
+        angular_segmentation_msgs/package.xml >"$folder/package.xml"
+}
+
+# Two messages that the nodes use have no wheel. On a robot they come from rosdep.
+build_interfaces() {
+    say "generating the messages that have no wheel"
+    interface_package tf2_msgs geometry_msgs TFMessage 'geometry_msgs/TransformStamped[] transforms'
+    interface_package bond std_msgs Status 'std_msgs/Header header' 'string id' \
+        'string instance_id' 'bool active' 'float32 heartbeat_timeout' 'float32 heartbeat_period'
+    cd "$venv/interfaces"
+    quietly python -m colcon --log-base /dev/null build --merge-install \
+        --cmake-args -DBUILD_TESTING=OFF "-DPython3_EXECUTABLE=$venv/bin/python"
+}
+
+enter_interfaces() {
+    [ "$ros" = sourced ] && return
+    when_changed interfaces "$(declare -f build_interfaces | cksum) $(tools_state)" build_interfaces
+    source "$venv/interfaces/install/local_setup.bash"
+}
+
 colcon_build() {
     quietly python -m colcon --log-base /dev/null build --merge-install --symlink-install \
         --build-base "$workspace/build" --install-base "$workspace/install" \
