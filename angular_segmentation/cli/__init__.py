@@ -1,4 +1,4 @@
-"""The offline tool. Its commands are the interface (docs/cli.md), not these modules."""
+"""The offline tool. Its commands are the interface (docs/your-data.md), not these modules."""
 
 from __future__ import annotations
 

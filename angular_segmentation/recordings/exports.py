@@ -1,4 +1,4 @@
-"""JSON Lines and CSV. docs/cli.md specifies both."""
+"""JSON Lines and CSV. docs/your-data.md specifies both."""
 
 from __future__ import annotations
 
