@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from decimal import Decimal
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,16 +25,32 @@ class RecordingError(ValueError):
     """A recording cannot be read. The message is one line that names the cause."""
 
 
+class TopicChoiceError(RecordingError):
+    """A recording has several sensors, and none of them was chosen."""
+
+    def __init__(self, message: str, choices: list[str]) -> None:
+        super().__init__(message)
+        self.choices = choices
+
+
 class DamageError(RecordingError):
     """Part of a recording is missing or broken. Whatever was whole has been yielded."""
 
 
 @dataclass(frozen=True, eq=False)
-class RecordedScan:
-    """The fields of a LaserScan as they were recorded, valid or not."""
-
+class _Stamped:
     stamp: int  # ns
     frame_id: str
+    _: KW_ONLY
+    received: int | None = None  # ns, the recorder's own clock
+    velocity: tuple[float, float, float] | None = None  # by odometry, in the sensor's frame
+    source: Any = None  # the cloud or the echoes that it was taken from, for a written bag
+
+
+@dataclass(frozen=True, eq=False)
+class RecordedScan(_Stamped):
+    """The fields of a LaserScan as they were recorded, valid or not."""
+
     ranges: NDArray[np.float32]
     angle_min: float
     angle_increment: float
@@ -43,14 +59,13 @@ class RecordedScan:
     time_increment: float = 0.0
     scan_time: float = 0.0
     intensities: NDArray[np.float32] = field(default_factory=lambda: np.empty(0, np.float32))
-    received: int | None = None  # ns, the recorder's own clock
 
     @classmethod
     def of(cls, scan: Scan, stamp: int, frame_id: str = DEFAULT_FRAME) -> RecordedScan:
         """Give a scan of the library a header."""
         ranges = np.asarray(scan.ranges, np.float32)
-        limits = scan.range_min, scan.range_max
-        return cls(stamp, frame_id, ranges, scan.angle_min, scan.angle_increment, *limits)
+        rest = scan.range_min, scan.range_max, scan.time_increment
+        return cls(stamp, frame_id, ranges, scan.angle_min, scan.angle_increment, *rest)
 
     @property
     def angle_max(self) -> float:
@@ -58,16 +73,14 @@ class RecordedScan:
 
     def geometry(self) -> Scan:
         """What the segmenter takes. Raises ValueError if the fields make no scan."""
-        limits = self.range_min, self.range_max
-        return Scan(self.ranges, self.angle_min, self.angle_increment, *limits)
+        fields = self.ranges, self.angle_min, self.angle_increment, self.range_min, self.range_max
+        return Scan(*fields, time_increment=self.time_increment)
 
 
 @dataclass(frozen=True, eq=False)
-class RecordedPoints:
+class RecordedPoints(_Stamped):
     """Returns in scan order whose bearings are not evenly spaced."""
 
-    stamp: int  # ns
-    frame_id: str
     points: NDArray[np.float64]  # (N, 2), NaN for no return
 
     def geometry(self) -> NDArray[np.float64]:
@@ -85,11 +98,22 @@ def to_stamp(number: str, unit: int = NANOSECONDS) -> int:
     return round(Decimal(number) * unit)
 
 
+class TopicCount(NamedTuple):
+    name: str
+    type: str
+    messages: int
+
+
 class Recording(ABC):
     """The scans of one sensor, read as they are iterated over, in constant memory."""
 
+    form = "recording"  # what it is, in a few words
+
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.topic = ""  # the one that is read, if the form has topics
+        self.topics: list[TopicCount] = []
+        self.doubts: list[str] = []  # what may have been misread, each with its remedy
         self.progress = 0.0  # the share that has been read
         self._first_fault = ""
         self._faults = 0
