@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, TypeVar
@@ -42,6 +43,11 @@ class Setting:
             if self.choices and value not in self.choices:
                 raise self._refusal("one of " + ", ".join(self.choices), value)
             return value
+        if self.type is tuple:
+            if isinstance(value, (str, bytes)) or not isinstance(value, (Sequence, np.ndarray)):
+                raise self._refusal("a list of numbers", value)
+            each = dataclasses.replace(self, name=f"each value of {self.name}", type=float)
+            return tuple(map(each.check, value))
         if isinstance(value, bool) or not isinstance(value, Real):
             raise self._refusal("a number", value)
         number = int(value) if isinstance(value, Integral) else float(value)
@@ -102,6 +108,13 @@ class Parameters(Settings):
         0.0,
         MAX_RANGE,
     )
+    max_opening: float = setting(
+        0.0,
+        "Widest stretch of a segment that beams may pass through. 0 bridges only glass and mesh.",
+        "m",
+        0.0,
+        MAX_RANGE,
+    )
     range_noise: float = setting(
         0.0, "Standard deviation of a range. 0 estimates it from each scan.", "m", 0.0, 1.0
     )
@@ -117,8 +130,8 @@ class Parameters(Settings):
     )
     refine: bool = setting(
         True,
-        "False runs the paper's algorithm alone, which ignores min_length, max_gap and "
-        "range_noise.",
+        "False runs the paper's algorithm alone, which ignores min_length, max_gap, "
+        "max_opening and range_noise.",
     )
 
     def __post_init__(self) -> None:
