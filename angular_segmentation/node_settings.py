@@ -24,4 +24,41 @@ class WatchdogSettings(Settings):
     )
 
 
+@dataclass(frozen=True)
+class SweepSettings(Settings):
+    """The keywords of a `Tracker`, for when the data cannot tell how the lidar sweeps."""
+
+    sweep: str = setting(
+        "auto",
+        "The order in which the beams are measured. auto finds it from the scans.",
+        choices=("auto", "forwards", "backwards", "instant"),
+    )
+    sweep_time: float = setting(
+        0.0, "Time from the first beam to the last. 0 finds it from the scans.", "s", 0.0, 10.0
+    )
+
+
+@dataclass(frozen=True)
+class TrackingSettings(Settings):
+    """What the segmentation node does with what it remembers."""
+
+    deskew: bool = setting(
+        True, "Correct segments, circles and corners for motion. False takes each scan on its own."
+    )
+    target_frame: str = setting(
+        "", "Frame of the walls: one fixed to the sensor, or the odometry's. Empty is the scan's."
+    )
+
+
+@dataclass(frozen=True)
+class InputSettings(Settings):
+    """Where the segmentation node takes its scans from."""
+
+    input: str = setting(
+        "auto",
+        "The topic to take. auto takes the first of the others that delivers.",
+        choices=("auto", "scan", "echoes", "cloud"),
+    )
+
+
 SEGMENTATION_SETTINGS: tuple[type[Settings], ...] = (Parameters, MarkerSettings, WatchdogSettings)

@@ -1,13 +1,14 @@
 """What the markers show, described without ROS, for the node and the bag writer. Internal.
 
-Each topic carries the same few list markers every time, one to a namespace and all with id 0. They
-replace themselves, so RViz neither flickers nor keeps what an earlier scan drew.
+Each topic carries the same few markers every time: a list marker to a namespace, with id 0, and a
+text for each wall. They replace themselves, so RViz neither flickers nor keeps what an earlier scan
+drew.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,13 +21,14 @@ if TYPE_CHECKING:
     from ..results import Segmentation
 
 # The constants of visualization_msgs/Marker.
-LINE_LIST, SPHERE_LIST, POINTS = 5, 7, 8
+LINE_LIST, CUBE_LIST, SPHERE_LIST, POINTS, TEXT_VIEW_FACING = 5, 6, 7, 8, 9
 ADD, DELETE = 0, 2
 
 Color = tuple[float, float, float, float]
 RED: Color = (1.0, 0.2, 0.2, 1.0)
 CYAN: Color = (0.1, 0.8, 1.0, 1.0)
 YELLOW: Color = (1.0, 0.85, 0.1, 1.0)
+GREEN: Color = (0.2, 1.0, 0.3, 1.0)
 GREY: Color = (0.5, 0.5, 0.5, 1.0)
 _PALETTE = np.array(
     [
@@ -43,6 +45,13 @@ _PALETTE = np.array(
     dtype=np.float32,
 )
 _CHORDS_PER_ARC = 24
+_REMEMBERED = 0.5  # the brightness of a wall that this scan did not see
+# By the kind of a wall's end: namespace, type, size in line widths, and colour.
+_ENDS = (
+    ("corner_ends", CUBE_LIST, 3, YELLOW),
+    ("edge_ends", SPHERE_LIST, 4, GREEN),
+    ("hidden_ends", SPHERE_LIST, 2, GREY),
+)
 
 
 @dataclass(frozen=True)
@@ -64,7 +73,7 @@ class MarkerSettings(Settings):
 
 @dataclass(frozen=True)
 class Drawing:
-    """The fields of one Marker. Its id is 0, its pose the identity, its header the scan's."""
+    """The fields of one Marker. It is not rotated, and has the header of what it shows."""
 
     ns: str
     type: int
@@ -72,11 +81,24 @@ class Drawing:
     color: Color = GREY
     points: NDArray[np.float64] = field(default_factory=lambda: np.empty((0, 3)))
     colors: NDArray[np.float32] = field(default_factory=lambda: np.empty((0, 4), np.float32))
+    id: int = 0
+    position: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    text: str = ""
 
     @property
     def action(self) -> int:
         """A marker with nothing to show removes its predecessor."""
-        return ADD if len(self.points) else DELETE
+        return ADD if len(self.points) or self.text else DELETE
+
+    def erased(self) -> Drawing:
+        """The marker that removes this one."""
+        return Drawing(self.ns, self.type, id=self.id)
+
+
+def colors_of(labels: NDArray[np.integer[Any]]) -> NDArray[np.float32]:
+    """A colour for each label or id, as (N, 4), always the same one. Negative labels are grey."""
+    labels = labels.astype(np.int64)
+    return _PALETTE[np.where(labels < 0, -1, labels % (len(_PALETTE) - 1))]
 
 
 def draw_lines(
@@ -92,7 +114,7 @@ def draw_lines(
         if result.stages is None:
             raise ValueError("drawing angular clusters needs segment(scan, stages=True)")
         labels = result.stages.angular_cluster
-    colors = _PALETTE[np.where(labels < 0, -1, labels % (len(_PALETTE) - 1))]
+    colors = colors_of(labels)
     points = scan.points() if isinstance(scan, Scan) else scan
     # Wider than the lines, which would otherwise hide them.
     size = 1.5 * style.marker_width
@@ -127,6 +149,40 @@ def draw_corners(result: Segmentation, style: MarkerSettings) -> list[Drawing]:
     ]
 
 
+class WallPainter:
+    """Draws `wall_markers`. Keep one for a topic: it knows how many texts there are to remove."""
+
+    def __init__(self) -> None:
+        self._most_texts = 0
+
+    def draw(self, walls: Any, style: MarkerSettings) -> list[Drawing]:
+        """Each wall in the colour of its id, the kinds of its ends, and its id before its front."""
+        width, colors = style.marker_width, colors_of(walls.id)
+        colors[~walls.seen, :3] *= _REMEMBERED
+        ends = np.stack([walls.start, walls.end], axis=1)
+        kinds = np.stack([walls.start_kind, walls.end_kind], axis=1)
+        drawings = [_drawing("walls", LINE_LIST, 1.5 * width, GREY, ends, colors)]
+        for kind, (ns, shape, size, color) in enumerate(_ENDS):
+            drawings.append(_drawing(ns, shape, size * width, color, ends[kinds == kind][:, None]))
+
+        height = 7 * width
+        along = (walls.end - walls.start) @ (1, 1j)
+        places = ends.mean(axis=1) @ (1, 1j) + 1j * height * np.exp(1j * np.angle(along))
+        texts: list[Drawing] = []
+        for row in np.flatnonzero(np.isfinite(places)):
+            place, color = complex(places[row]), tuple(colors[row].tolist())
+            at, text = (place.real, place.imag, 0.0), str(walls.id[row])
+            texts.append(
+                Drawing(
+                    "ids", TEXT_VIEW_FACING, height, color, id=len(texts), position=at, text=text
+                )
+            )
+        # Every time, so that a lost message leaves no text behind.
+        self._most_texts = max(self._most_texts, len(texts))
+        unused = range(len(texts), self._most_texts)
+        return drawings + texts + [Drawing("ids", TEXT_VIEW_FACING, id=row) for row in unused]
+
+
 def _drawing(
     ns: str,
     kind: int,
@@ -142,4 +198,4 @@ def _drawing(
     points[:, :2] = flat
     if colors is None:
         return Drawing(ns, kind, scale, color, points)
-    return Drawing(ns, kind, scale, color, points, colors[finite])
+    return Drawing(ns, kind, scale, color, points, colors[finite].repeat(shapes.shape[1], axis=0))
