@@ -4,6 +4,7 @@ import cython
 from cython.cimports.angular_segmentation.core.dbscan1d.dbscan import Span
 from cython.cimports.angular_segmentation.core.kit.geometry import (
     Line,
+    Moments,
     along,
     length,
     line_of,
@@ -20,6 +21,16 @@ SIDEWAYS = cython.declare(cython.double, 0.02)
 # Share of its squared error that adds to a point's variance. It keeps a few returns from round
 # a corner from tilting the line.
 STRAY = cython.declare(cython.double, 0.04)
+
+# What a cubic needs beyond a line's Moments: the weighted sums of x^3 to x^6, x^2 y and x^3 y.
+Powers = cython.struct(
+    x3=cython.double,
+    x4=cython.double,
+    x5=cython.double,
+    x6=cython.double,
+    x2y=cython.double,
+    x3y=cython.double,
+)
 
 
 def fit_clusters(w: Workspace) -> None:
@@ -63,6 +74,7 @@ def _fit(w: Workspace, segment: SegmentRef, weighted: cython.bint) -> cython.voi
     members = w.members + segment.members.start
     origin = along(line, w.points[members[n // 2]].at)
     fit = plain = no_moments()
+    powers = Powers(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     low, high = 1e30, -1e30
     for i in range(n):
         p = w.points + members[i]
@@ -77,6 +89,12 @@ def _fit(w: Workspace, segment: SegmentRef, weighted: cython.bint) -> cython.voi
             at.x -= e * t * (line.radius + e) * share
             weight = square * share / (p.variance + e * e * square * share * STRAY)
         fit = with_point(fit, at, weight)
+        x2 = at.x * at.x
+        wx2, x3 = weight * x2, x2 * at.x
+        wx3 = wx2 * at.x
+        powers.x3, powers.x4 = powers.x3 + wx3, powers.x4 + wx2 * x2
+        powers.x5, powers.x6 = powers.x5 + wx3 * x2, powers.x6 + wx3 * x3
+        powers.x2y, powers.x3y = powers.x2y + wx2 * e, powers.x3y + wx3 * e
 
     centre, mean = fit.x / fit.w, fit.y / fit.w
     spread = max(fit.xx - centre * fit.x, 1e-18 * fit.w)
@@ -85,6 +103,7 @@ def _fit(w: Workspace, segment: SegmentRef, weighted: cython.bint) -> cython.voi
     residual = max(fit.yy - shift * fit.y - slope * fit.xy, 1e-14 * fit.w)
     variance = residual * _widening(max(n - 2, 1))
     if weighted:
+        variance = max(variance, min(_shared(fit, powers, spread, shift, slope), residual))
         variance *= 1 + 2 * STRAY  # what those weights take from the residuals of plain noise
 
     # The line turns by -slope about its point at `origin`, which moves out by `shift`.
@@ -104,6 +123,27 @@ def _fit(w: Workspace, segment: SegmentRef, weighted: cython.bint) -> cython.voi
     squares += n * shift * shift + 2 * shift * slope * plain.x + slope * slope * plain.xx
     segment.rms_error = sqrt(max(squares, 0.0) / n) / norm
     segment.meets_next = False
+
+
+@cython.cfunc
+def _shared(m: Moments, p: Powers, spread: float, shift: float, slope: float) -> float:
+    """The variance that stands for error which neighbours share: what a cubic would explain.
+
+    Such error does not average out. Its slowest parts shift and tilt the line, where no residual
+    shows them, but the next two bow the wall and bend it to an S. Slower parts are stronger, so
+    the shift and the tilt each get the sum of those two. Of white noise that is twice the variance.
+    """
+    # The products of x^2 and x^3 with each other and with y, less what a line explains of them.
+    centre = m.x / m.w
+    tilt2, tilt3 = p.x3 - centre * m.xx, p.x4 - centre * p.x3
+    s22 = p.x4 - m.xx * m.xx / m.w - tilt2 * tilt2 / spread
+    s23 = p.x5 - m.xx * p.x3 / m.w - tilt2 * tilt3 / spread
+    s33 = p.x6 - p.x3 * p.x3 / m.w - tilt3 * tilt3 / spread
+    bow, bend = p.x2y - shift * m.xx - slope * p.x3, p.x3y - shift * p.x3 - slope * p.x4
+    if not s22 > 1e-9 * p.x4:
+        return 0.0  # the points stand in two places
+    bend, s33 = bend - bow * s23 / s22, s33 - s23 * s23 / s22
+    return bow * bow / s22 + (bend * bend / s33 if s33 > 1e-9 * p.x6 else 0.0)
 
 
 @cython.cfunc
