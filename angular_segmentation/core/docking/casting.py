@@ -1,0 +1,57 @@
+"""What the sensor would see of the outline at a pose."""
+
+import cython
+from cython.cimports.angular_segmentation.core.docking.state import (
+    CandidateRef,
+    CellRef,
+    Hit,
+    Search,
+    cell_at,
+    dot,
+    turned,
+)
+from cython.cimports.angular_segmentation.core.kit.geometry import Line, Vector, cross, offset
+from cython.cimports.libc.math import INFINITY
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def cast(s: Search, pose: CandidateRef) -> cython.void:
+    """Put the faces at the pose, and list the cells whose beams they stop."""
+    _place(s, pose)
+    first, s.hit_count = pose.cell, 0
+    while pose.cell - first < s.cell_count - 1 and _hit(s, cell_at(s, first - 1)):
+        first -= 1
+    while s.hit_count < s.cell_count and _hit(s, cell_at(s, first + s.hit_count)):
+        s.hit_count += 1
+    s.first_hit, s.last_hit = first, first + s.hit_count - 1
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _place(s: Search, pose: CandidateRef) -> cython.void:
+    for k in range(s.face_count):
+        given, face = s.outline + k, s.faces + k
+        a, b = turned(given.start, pose.heading), turned(given.end, pose.heading)
+        normal = turned(Vector(given.line.nx, given.line.ny), pose.heading)
+        face.start = Vector(a.x + pose.at.x, a.y + pose.at.y)
+        face.end = Vector(b.x + pose.at.x, b.y + pose.at.y)
+        face.line, face.length = Line(normal.x, normal.y, dot(normal, face.start)), given.length
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _hit(s: Search, cell: CellRef) -> cython.bint:
+    """Whether a face stops the cell's beams. The nearest that does is noted as the next hit."""
+    if not cell:
+        return False
+    nearest: float = INFINITY
+    for k in range(s.face_count):
+        face = s.faces + k
+        if cross(face.start, cell.way) >= 0 and cross(cell.way, face.end) >= 0:
+            reach = face.line.radius / (face.line.nx * cell.way.x + face.line.ny * cell.way.y)
+            if 0 < reach < nearest:
+                nearest = reach
+                s.hits[s.hit_count] = Hit(cell, face, reach, offset(face.line, cell.at))
+    return nearest < INFINITY
