@@ -3,19 +3,17 @@
 import itertools
 import math
 from collections.abc import Iterator
-from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 
 from ..simulation import PLANS, SENSORS, observe
 from . import protocol
+from .emulated_drives import FixedVoltage
 from .protocol import BEAMS, PACKET_BEAMS, PACKETS, READING_SIZE
 
 FIRMWARES = {"2.4": "V2.4.13386", "2.1": "V2.1.00000"}
 _SILENT_BELOW_RPM = 50.0
 _SPIN_UP_TIME = 0.4  # s
-_RPM_AT_FULL_DUTY = 480.0  # On 5 V, for a unit that makes 300 rpm on 3.1 V.
 _NO_RETURN, _TOO_SLOW = protocol.INVALID | 0x35, protocol.INVALID | 0x52
 
 
@@ -32,68 +30,6 @@ def room_readings(plan_name: str) -> Iterator[bytes]:
         words = np.where(seen, np.round(ranges * 1000), _NO_RETURN)
         words += protocol.WEAK * (seen & (strengths < 60))
         yield np.column_stack([words, strengths]).astype("<u2").tobytes()
-
-
-class FixedVoltage:
-    """Drives the motor at a constant speed, and is the interface of the other drives."""
-
-    def __init__(self, rpm: float) -> None:
-        self.rpm = rpm
-
-    def settling_rpm(self) -> float:
-        """Return the speed that the rotor is heading for."""
-        return self.rpm
-
-    def receive(self, data: bytes) -> bytes:
-        """Take bytes from the host, and return the reply."""
-        return b""
-
-
-class BoardDrive(FixedVoltage):
-    """A getSurreal board, whose motor is off at first."""
-
-    def __init__(self) -> None:
-        super().__init__(200.0)
-        self._on = False
-        self._line = b""
-
-    def settling_rpm(self) -> float:
-        return self.rpm if self._on else 0.0
-
-    def receive(self, data: bytes) -> bytes:
-        *lines, rest = (self._line + data).split(b"\n")
-        self._line = rest[-64:]
-        return b"".join(f" \r\n{reply}\r\n".encode() for reply in map(self._obey, lines) if reply)
-
-    def _obey(self, line: bytes) -> str:
-        match line.split():
-            case [b"MotorOn" | b"MotorOff" as command]:
-                self._on = command == b"MotorOn"
-                return "Motor on" if self._on else "Motor off"
-            case [b"SetRPM", number] if number.replace(b".", b"", 1).isdigit():
-                self.rpm = min(max(float(number), 200.0), 300.0)
-                return f"Speed set to {self.rpm:g}"
-            case [] | [b"ShowRaw"]:
-                return ""
-        return "Unknown command"
-
-
-class PwmDrive(FixedVoltage):
-    """A transistor switched by a folder of plain files, which stands in for a sysfs channel."""
-
-    FILES = ("period", "duty_cycle", "enable")
-
-    def __init__(self, folder: Path) -> None:
-        super().__init__(0.0)
-        self._files = [folder / name for name in self.FILES]
-        for file in self._files:
-            file.write_text("0\n")
-
-    def settling_rpm(self) -> float:
-        with suppress(ValueError):  # Caught half written: the last value stands.
-            period, duty, enable = (int(file.read_text()) for file in self._files)
-            self.rpm = _RPM_AT_FULL_DUTY * min(duty / period, 1) if enable and period else 0.0
-        return self.rpm
 
 
 class EmulatedSensor:
@@ -116,6 +52,7 @@ class EmulatedSensor:
         if not self._booted or (was_turning and self.rpm < _SILENT_BELOW_RPM):
             self._booted = True
             output += self._banner()
+        sent = self._sent
         if self.rpm >= _SILENT_BELOW_RPM:
             beams_per_second = self.rpm / 60 * BEAMS
             self._beams += seconds * beams_per_second
@@ -126,7 +63,8 @@ class EmulatedSensor:
             while self._beams - on_the_wire >= (self._sent + 1) * PACKET_BEAMS - 1:
                 output += self._four_beams(self._sent % PACKETS)
                 self._sent += 1
-        return output
+        in_packets = self._sent > sent and self._firmware == "2.4"
+        return output + self._drive.regulate(seconds, self.rpm if in_packets else None)
 
     def _four_beams(self, index: int) -> bytes:
         too_slow = self.rpm < protocol.MIN_RPM

@@ -12,15 +12,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from ..simulation import PLANS
-from .emulated_sensor import (
-    FIRMWARES,
-    BoardDrive,
-    EmulatedSensor,
-    FixedVoltage,
-    PwmDrive,
-    Replay,
-    room_readings,
-)
+from .emulated_drives import BoardDrive, FixedVoltage, PwmDrive
+from .emulated_sensor import FIRMWARES, EmulatedSensor, Replay, room_readings
 from .pseudo_terminal import PseudoTerminal
 from .settings import MOTORS
 

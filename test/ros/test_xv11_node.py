@@ -11,7 +11,7 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import LaserScan
 
 from angular_segmentation.xv11 import protocol
-from angular_segmentation.xv11.emulated_sensor import BoardDrive, PwmDrive
+from angular_segmentation.xv11.emulated_drives import BoardDrive, PwmDrive
 from angular_segmentation.xv11.settings import XV11_SETTINGS
 
 from ..xv11.bench import RAMP, Bench, sensor

@@ -10,7 +10,8 @@ from types import SimpleNamespace
 import numpy as np
 import serial.rfc2217
 
-from angular_segmentation.xv11.emulated_sensor import EmulatedSensor, FixedVoltage
+from angular_segmentation.xv11.emulated_drives import FixedVoltage
+from angular_segmentation.xv11.emulated_sensor import EmulatedSensor
 from angular_segmentation.xv11.pseudo_terminal import PseudoTerminal
 
 RAMP = np.arange(1000, 1360)  # mm

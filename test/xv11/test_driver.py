@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from angular_segmentation.xv11.driver import Driver, pause_before_read
-from angular_segmentation.xv11.emulated_sensor import BoardDrive, PwmDrive
+from angular_segmentation.xv11.emulated_drives import BoardDrive, PwmDrive
 from angular_segmentation.xv11.settings import MotorSettings, PortSettings
 
 from .bench import RAMP, Bench, Bridge, Rfc2217Bridge, sensor, until
@@ -129,7 +129,7 @@ def test_a_bridge_carries_scans_and_commands_and_is_redialled_when_it_hangs(driv
     with Bench(bridge, sensor(board)):
         driver = drive(bridge.url, motor="getsurreal", target_rpm=280)
         driver.delivers()
-        assert board.settling_rpm() == 280
+        until(lambda: board.target_rpm == 280)
         bridge.hang()
         driver.reports("Silence")
         driver.delivers()

@@ -12,7 +12,7 @@ import pytest
 
 from angular_segmentation.simulation import PLANS
 from angular_segmentation.xv11.decoder import Decoder
-from angular_segmentation.xv11.emulated_sensor import BoardDrive, Replay, room_readings
+from angular_segmentation.xv11.emulated_sensor import Replay, room_readings
 
 COMMAND = [sys.executable, "-m", "angular_segmentation.xv11.emulator"]
 
@@ -88,15 +88,6 @@ def test_bad_arguments_are_explained(tmp_path, arguments, reason):
     assert reason in result.stderr.splitlines()[-1]
     assert "Traceback" not in result.stderr
     assert not list(tmp_path.iterdir())
-
-
-def test_the_board_takes_commands_in_pieces_and_clamps_the_speed():
-    board = BoardDrive()
-    replies = b"".join(
-        board.receive(bytes([byte])) for byte in b"SetRPM 999\nMotorOn\r\nSetRPM x\n"
-    )
-    assert board.settling_rpm() == 300
-    assert replies.endswith(b"Motor on\r\n \r\nUnknown command\r\n")
 
 
 def test_beam_0_looks_ahead_and_beam_90_to_the_left():

@@ -7,7 +7,8 @@ import pytest
 
 from angular_segmentation.xv11 import protocol
 from angular_segmentation.xv11.decoder import Decoder
-from angular_segmentation.xv11.emulated_sensor import FixedVoltage, Replay
+from angular_segmentation.xv11.emulated_drives import FixedVoltage
+from angular_segmentation.xv11.emulated_sensor import Replay
 from angular_segmentation.xv11.health import Health, Level
 from angular_segmentation.xv11.settings import MotorSettings
 from angular_segmentation.xv11.stamps import Stamper
