@@ -10,6 +10,7 @@ from sensor_msgs.msg import LaserScan
 
 from ..parameters import describe
 from ..xv11.beams import beams
+from ..xv11.brake import Brake
 from ..xv11.decoder import Turn
 from ..xv11.driver import Driver
 from ..xv11.health import STARTING, Status
@@ -21,17 +22,22 @@ from .runtime.process import run
 
 
 class Xv11Node(ManagedNode):
-    """Publishes a LaserScan for each turn. The port is open and the motor on while it is active."""
+    """Publishes a LaserScan for each turn. The motor runs while it is active, and only then."""
 
     def __init__(self) -> None:
         super().__init__("xv11", *XV11_SETTINGS)
+        self._brake: Brake | None = None
 
     def configure(self, undo: ExitStack) -> None:
         # Reliable, which both reliable and best-effort subscribers match.
         self._publisher = self.create_lifecycle_publisher(LaserScan, "scan", 10)
         undo.callback(self.destroy_lifecycle_publisher, self._publisher)
+        self._apply_brake()
+        undo.callback(self._release_brake)
 
     def activate(self, undo: ExitStack) -> None:
+        self._release_brake()
+        undo.callback(self._apply_brake)
         self._logged = STARTING
         port, motor = self.settings(PortSettings), self.settings(MotorSettings)
         self._driver = Driver(port, motor, self._publish)
@@ -41,6 +47,9 @@ class Xv11Node(ManagedNode):
         fixed = names - {each.name for each in describe(ScanSettings)}
         if fixed and self.state == "active":
             raise ValueError(f"deactivate the node to change {', '.join(sorted(fixed))}")
+        if fixed and self.state == "inactive":
+            self._release_brake()
+            self._apply_brake()
 
     def diagnose(self) -> Report:
         status = self._driver.status
@@ -57,6 +66,15 @@ class Xv11Node(ManagedNode):
             self.get_logger().warning(status.message)
         else:
             self.get_logger().info(f"{status.message} at {status.values['Speed (rpm)']} rpm")
+
+    def _apply_brake(self) -> None:
+        if self.settings(MotorSettings).motor == "getsurreal":
+            self._brake = Brake(self.settings(PortSettings))
+
+    def _release_brake(self) -> None:
+        if self._brake:
+            self._brake.close()
+        self._brake = None
 
     def _close_driver(self) -> None:
         if error := self._driver.close():

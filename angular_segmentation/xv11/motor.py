@@ -33,6 +33,8 @@ def make_motor(settings: MotorSettings) -> Motor:
 class GetSurrealBoard(Motor):
     """A USB board that relays the sensor's bytes and holds the speed itself."""
 
+    OFF, IS_OFF = b"MotorOff\n", b"Motor off"  # The command, and the board's reply.
+
     # A board that reboots when its port opens misses the first commands. Repeating them for ever
     # would defeat its own cut-out for a jammed rotor.
     _REPEAT_AFTER = (2.0, 4.0)  # s
@@ -52,7 +54,7 @@ class GetSurrealBoard(Motor):
             self._send(self._commands)
 
     def stop(self) -> None:
-        self._send(b"MotorOff\n")
+        self._send(self.OFF)
         time.sleep(0.1)  # Closing at once could reset a bridge before it passes this on.
 
 

@@ -6,12 +6,13 @@ import sys
 import tempfile
 import threading
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+from angular_segmentation.xv11.brake import Brake
 from angular_segmentation.xv11.driver import Driver, pause_before_read
 from angular_segmentation.xv11.emulated_drives import BoardDrive, PwmDrive
 from angular_segmentation.xv11.settings import MotorSettings, PortSettings
@@ -135,6 +136,13 @@ def test_a_bridge_carries_scans_and_commands_and_is_redialled_when_it_hangs(driv
         driver.delivers()
         assert driver.close() is None
         until(lambda: board.settling_rpm() == 0)
+
+
+def test_the_brake_reaches_a_board_behind_a_bridge():
+    bridge, board = Bridge(), BoardDrive()
+    with Bench(bridge, sensor(board)) as bench, closing(Brake(PortSettings(bridge.url))):
+        until(lambda: not board.is_on)
+    assert set(bench.received.split()) == {b"MotorOff"}
 
 
 def test_a_bridge_that_hangs_up_is_redialled(drive):
