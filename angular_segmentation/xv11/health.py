@@ -21,6 +21,10 @@ _FEW_VALID = 0.05  # Share of the readings.
 _TEXT = bytes(range(0x20, 0x7F)) + b"\t\r\n"
 _BANNER_SIZE = 300  # Bytes, at most; a controller's replies are shorter still.
 
+_BLIND_BOARD = (
+    "Wrong board: a getSurreal board reads no speed from firmware 2.1, so it races the motor and "
+    "cuts out. Use motor pwm, or a fixed voltage"
+)
 _SPEED_REMEDIES = {  # When too slow, and when too fast.
     "none": ("raise the motor's voltage", "Lower the motor's voltage"),
     "getsurreal": ("check the board's supply", "Check the board's motor transistor"),
@@ -104,6 +108,8 @@ class Health:
 
         if fault:
             level, message = Level.ERROR, fault
+        elif self._board_is_blind:
+            level, message = Level.ERROR, _BLIND_BOARD
         elif has_data:
             warning = self._warning(recent, bool(turns), valid)
             level, message = (Level.WARN, warning) if warning else (Level.OK, "Scanning")
@@ -121,6 +127,12 @@ class Health:
             "Firmware": decoder.banner.firmware or decoder.format or "unknown",
         }
         return Status(level, message, values, decoder.banner.serial_number)
+
+    @property
+    def _board_is_blind(self) -> bool:
+        # A rotor that races sends no whole frame, so the banner may be all there is to go by.
+        firmware = self._decoder.format or self._decoder.banner.firmware.removeprefix("V")
+        return self._motor.motor == "getsurreal" and firmware.split(".")[:2] == ["2", "1"]
 
     @property
     def _rpm(self) -> float:

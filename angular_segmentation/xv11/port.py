@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import serial
 import serial.rfc2217
+from serial.tools import list_ports
 
 from .settings import PortSettings
 
@@ -70,9 +71,19 @@ class Port:
 def _explain(name: str, error: Exception) -> str:
     number = getattr(error, "errno", None)
     if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO):
-        return f"No port: {name} does not exist. Plug the sensor in, or set serial_port"
+        return f"No port: {name} does not exist. Plug the sensor in, or set serial_port. {_ports()}"
     if number in (errno.EACCES, errno.EPERM):
         return f"No permission to open {name}. Join the group dialout, then log in again"
     if number in (errno.EBUSY, errno.EAGAIN):
         return f"Port busy: another program holds {name}. Stop the other driver, or ModemManager"
     return f"No port: cannot open {name}. Check serial_port, and any bridge ({error})"
+
+
+def _ports() -> str:
+    """The serial ports that there are, with the USB ids that a udev rule needs."""
+    try:
+        found = sorted(list_ports.comports())
+    except (OSError, TypeError, ValueError):  # pyserial trips over a device that is just leaving.
+        return ""
+    names = [p.device + (f" (USB {p.vid:04x}:{p.pid:04x})" if p.vid else "") for p in found]
+    return f"Serial ports here: {', '.join(names) or 'none'}"

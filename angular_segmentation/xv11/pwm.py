@@ -57,7 +57,30 @@ class PwmChannel:
         match = re.fullmatch(r"pwm(\d+)", self._folder.name)
         if not match:
             raise PwmError(f"No PWM channel: pwm_channel must end as in pwm0, not {self._folder}")
-        _write(self._folder.parent / "export", match[1], tolerate=errno.EBUSY)  # A race, lost.
+        chip = self._folder.parent
+        channels = _channel_count(chip)
+        if not (chip / "export").exists() or (channels and int(match[1]) >= channels):
+            raise PwmError(
+                f"No PWM channel: {self._folder} does not exist. Enable the PWM overlay, or set "
+                f"pwm_channel. PWM chips here: {_chips(chip.parent)}"
+            )
+        _write(chip / "export", match[1], tolerate=errno.EBUSY)  # A race, lost.
+
+
+def _channel_count(chip: Path) -> int:
+    try:
+        return int((chip / "npwm").read_text())
+    except (OSError, ValueError):
+        return 0
+
+
+def _chips(folder: Path) -> str:
+    """Each chip with its device, which unlike its number stays the same from kernel to kernel."""
+    chips = [
+        f"{chip} ({(chip / 'device').resolve().name}, {_channel_count(chip)} channels)"
+        for chip in sorted(folder.glob("pwmchip*"))
+    ]
+    return ", ".join(chips) or "none"
 
 
 def _write(path: Path, value: object, tolerate: int = 0) -> None:

@@ -11,6 +11,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from serial.tools import list_ports
+from serial.tools.list_ports_common import ListPortInfo
 
 from angular_segmentation.xv11.brake import Brake
 from angular_segmentation.xv11.driver import Driver, pause_before_read
@@ -93,6 +95,13 @@ def test_what_is_no_port_is_named(drive, tmp_path, name):
     (tmp_path / "file").touch()
     name = name.format(folder=tmp_path)
     drive(name).reports(f"No port: cannot open {name}")
+
+
+def test_a_missing_port_comes_with_those_that_are_there(drive, port, monkeypatch):
+    board, uart = ListPortInfo("/dev/ttyACM0"), ListPortInfo("/dev/ttyAMA0")
+    board.vid, board.pid = 0x16C0, 0x0483
+    monkeypatch.setattr(list_ports, "comports", lambda: [uart, board])
+    drive(port).reports("Serial ports here: /dev/ttyACM0 (USB 16c0:0483), /dev/ttyAMA0")
 
 
 WITHOUT_PRIVILEGE = """

@@ -7,7 +7,7 @@ import pytest
 
 from angular_segmentation.xv11 import protocol
 from angular_segmentation.xv11.decoder import Decoder
-from angular_segmentation.xv11.emulated_drives import FixedVoltage
+from angular_segmentation.xv11.emulated_drives import BoardDrive, FixedVoltage
 from angular_segmentation.xv11.emulated_sensor import Replay
 from angular_segmentation.xv11.health import Health, Level
 from angular_segmentation.xv11.settings import MotorSettings
@@ -94,6 +94,13 @@ def test_the_remedy_fits_the_motor(motor, remedy):
 @pytest.mark.parametrize(("target", "condition"), [(300, "Too slow"), (200, "Too fast")])
 def test_a_controlled_motor_is_held_to_its_target(target, condition):
     assert story(stream(sensor(250)), motor="pwm", target_rpm=target)[-1] == condition
+
+
+@pytest.mark.parametrize("banner", [True, False])
+@pytest.mark.parametrize(("firmware", "condition"), [("2.1", "Wrong board"), ("2.4", "Scanning")])
+def test_a_board_that_cannot_read_the_firmware_is_named(firmware, condition, banner):
+    reads = stream(sensor(BoardDrive(), firmware), 10)[0 if banner else 1 :]
+    assert story(reads, motor="getsurreal", target_rpm=200)[-1] == condition
 
 
 def test_a_stall_and_the_recovery_from_it():

@@ -129,3 +129,21 @@ def test_a_missing_channel_is_explained(tmp_path, name, reason):
     with pytest.raises(PwmError, match=reason):
         PwmChannel(str(tmp_path / name), 20_000)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("wrong", ["pwmchip1/pwm2", "pwmchip0/pwm2"])
+def test_the_chips_that_exist_are_listed(tmp_path, wrong):
+    for name, device, count in [
+        ("pwmchip0", "107d517a80.pwm", 2),
+        ("pwmchip2", "1f00098000.pwm", 4),
+    ]:
+        (chip := tmp_path / name).mkdir()
+        (chip / "export").touch()
+        (chip / "npwm").write_text(f"{count}\n")
+        (chip / "device").symlink_to(tmp_path / device)
+    with pytest.raises(PwmError) as error:
+        PwmChannel(str(tmp_path / wrong), 20_000)
+    assert str(error.value).endswith(
+        f"{tmp_path}/pwmchip0 (107d517a80.pwm, 2 channels), "
+        f"{tmp_path}/pwmchip2 (1f00098000.pwm, 4 channels)"
+    )
