@@ -170,7 +170,7 @@ def test_an_inactive_node_stops_each_board_that_is_plugged_in(ros, port, tmp_pat
     for transitions in ([], [], ["activate", "deactivate"]):
         assert all(map(node.change_state, transitions))
         with Bench(port, sensor(board := BoardDrive())) as bench:
-            ros.until(lambda: not board.is_on, "the motor to stop")  # noqa: B023
+            ros.until(lambda: not board.is_on, "the motor to stop")
             ros.until(lambda: not bench.line.is_open(), "the port to be free")
     assert node.stop() == 0
 
