@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..simulation import PLANS, SENSORS, observe
+from ..simulation import PLANS
+from ..simulation.drives import SPINS, steady, sweep
 from . import protocol
 from .emulated_drives import FixedVoltage
 from .protocol import BEAMS, PACKET_BEAMS, PACKETS, READING_SIZE
@@ -14,17 +15,18 @@ from .protocol import BEAMS, PACKET_BEAMS, PACKETS, READING_SIZE
 FIRMWARES = {"2.4": "V2.4.13386", "2.1": "V2.1.00000"}
 _SILENT_BELOW_RPM = 50.0
 _SPIN_UP_TIME = 0.4  # s
+_CIRCLE, _YAW_RATE = 0.3, 0.6  # m of radius, and rad/s at 300 rpm.
 _NO_RETURN, _TOO_SLOW = protocol.INVALID | 0x35, protocol.INVALID | 0x52
 
 
 def room_readings(plan_name: str) -> Iterator[bytes]:
-    """Yield the readings of turn after turn, from a robot that drives in a small circle."""
+    """Yield the readings of turn after turn, skewed as a robot drives in a small circle."""
     rng = np.random.default_rng(0)
-    plan = PLANS[plan_name](rng)
-    for heading in itertools.count(0.0, 0.02):
-        pose = (0.3 * math.sin(heading), -0.3 * math.cos(heading), heading)
-        scan = observe(plan, SENSORS["xv11_360"], rng, pose).scan
-        ranges = np.roll(scan.ranges, round(scan.angle_min / scan.angle_increment))
+    plan, spin = PLANS[plan_name](rng), SPINS["xv11_5hz"]
+    # A simulated sweep begins straight behind and the XV-11's ahead, so this one faces backwards.
+    path = steady((0.0, -_CIRCLE, math.pi), (-_CIRCLE * _YAW_RATE, 0.0, _YAW_RATE))
+    for stamp in itertools.count(0.0, spin.period):
+        ranges = sweep(plan, spin, path, stamp, rng).scan.ranges
         seen = np.isfinite(ranges)
         strengths = 300 / np.maximum(ranges, 0.3)
         words = np.where(seen, np.round(ranges * 1000), _NO_RETURN)

@@ -90,10 +90,16 @@ def test_bad_arguments_are_explained(tmp_path, arguments, reason):
     assert not list(tmp_path.iterdir())
 
 
-def test_beam_0_looks_ahead_and_beam_90_to_the_left():
+def test_beam_0_looks_ahead_and_is_measured_first_as_the_robot_drives():
     words = np.frombuffer(next(room_readings("polygon")), "<u2")[::2]
     beams = np.flatnonzero(words < 0x8000)
-    points = (words[beams] & 0x3FFF) / 1000 * np.exp(1j * np.radians(beams)) - 0.3j
+    returns = (words[beams] & 0x3FFF) / 1000 * np.exp(1j * np.radians(beams))
     walls = np.array(PLANS["polygon"](np.random.default_rng(0)).walls).view(complex)
     outline = np.linspace(walls[:, 0], walls[:, 1], 200).ravel()
-    assert np.median(np.abs(points[:, None] - outline).min(axis=1)) < 0.02
+
+    def error(headings):
+        points = (returns - 0.3j) * np.exp(1j * headings)
+        return np.median(np.abs(points[:, None] - outline).min(axis=1))
+
+    assert error(0.6 * 0.2 * beams / 360) < 0.02
+    assert error(0) > 0.04
