@@ -8,6 +8,9 @@
     # Largest gap between returns that a segment bridges. 0 follows the beam spacing. Allowed: 0 to
     # 10000 m.
     max_gap: 0.0
+    # Widest stretch of a segment that beams may pass through. 0 bridges only glass and mesh.
+    # Allowed: 0 to 10000 m.
+    max_opening: 0.0
     # Standard deviation of a range. 0 estimates it from each scan. Allowed: 0 to 1 m.
     range_noise: 0.0
     # Ignore nearer returns, such as the robot's own body. Allowed: 0 to 10000 m.
@@ -18,7 +21,8 @@
     angle_eps: 0.05
     # Neighbourhood of the clustering by distance. Allowed: 1e-06 to 100 m.
     distance_eps: 0.05
-    # False runs the paper's algorithm alone, which ignores min_length, max_gap and range_noise.
+    # False runs the paper's algorithm alone, which ignores min_length, max_gap, max_opening and
+    # range_noise.
     refine: true
     # Also draw the returns on line_markers, coloured by this, with noise in grey. Allowed: none,
     # segment, angular_cluster.

@@ -30,7 +30,11 @@ class Robot:
         # Asked for every scan, and always the same.
         self._fixed = lru_cache(16)(self._frames.pose)
         self._leverage = lru_cache(16)(self._find_leverage)
-        self.odometry_problem = "none has come"  # why `velocity` last gave None, or else empty
+        self.odometry_problem = ""  # why `velocity` last had odometry and gave None
+
+    @property
+    def has_odometry(self) -> bool:
+        return self._history.newest is not None
 
     def add_transforms(self, message: Any) -> None:
         """Take a TFMessage of /tf_static. A bad transform is a ValueError, after the others."""

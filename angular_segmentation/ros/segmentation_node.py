@@ -107,7 +107,9 @@ class SegmentationNode(ManagedNode):
         )
         # What a robot steers by goes out before what a person looks at.
         if "line_segments" in wanted:
-            self._outputs["line_segments"].publish(messages.line_segment_list(header, result))
+            self._outputs["line_segments"].publish(
+                messages.line_segment_list(header, result.lines, result.labels)
+            )
         if "circles" in wanted:
             self._outputs["circles"].publish(messages.circle_list(header, result))
         if "corners" in wanted:

@@ -46,6 +46,7 @@ def _settings(classes):
 
 
 def _yaml(value):
+    value = list(value) if isinstance(value, tuple) else value
     return yaml.safe_dump([value], default_flow_style=True, width=1000).strip()[1:-1]
 
 

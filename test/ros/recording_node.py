@@ -12,6 +12,7 @@ from angular_segmentation.ros.runtime.process import run
 @dataclass(frozen=True)
 class Faults(Settings):
     fail: str = setting("", "The step that raises")
+    route: tuple[float, ...] = setting((), "A list")
 
 
 @dataclass(frozen=True)

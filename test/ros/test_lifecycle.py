@@ -117,6 +117,17 @@ def test_an_integer_is_taken_for_a_float(ros):
     assert "changed ['gear', 'speed']: Motor(speed=4.0, gear=2" in node.log
 
 
+def test_a_list_of_numbers_may_start_empty_and_take_integers(ros):
+    node = start(ros)
+    for route in ([1, 2], [1.0, 2.0], [0.5]):
+        assert node.set(route=route).successful
+        assert repr(list(node.get("route"))) == repr([float(each) for each in route])
+    assert node.log.count("changed ['route']") == 2
+    for bad in ("far", ["a"], 1.0, [float("nan")], None):
+        assert "route" in node.set(route=bad).reason
+    assert list(node.get("route")) == [0.5]
+
+
 def test_a_bad_change_is_refused_whole_with_the_reason(ros):
     node = start(ros)
     for change, reason in [

@@ -35,7 +35,8 @@ class ScanHealth:
     def is_silent(self, timeout: float) -> bool:
         return time.monotonic() - self._last_scan > timeout
 
-    def report(self, topic: str, publishers: int, timeout: float) -> Report:
+    def report(self, topic: str, publishers: int, timeout: float, name: str = "scan") -> Report:
+        """The state of `topic`, which is called `name` before remapping."""
         now = time.monotonic()
         if now - self._newer.start >= _WINDOW:
             self._older, self._newer = self._newer, _Stretch()
@@ -51,7 +52,9 @@ class ScanHealth:
         }
         if self.is_silent(timeout):
             cause = "its publisher is silent" if publishers else "nothing publishes it"
-            remedy = "the driver" if publishers else "the topic's name, and remap `scan`"
+            remedy = "the driver" if publishers else f"the topic's name, and remap `{name}`"
+            if publishers and name == "cloud":
+                remedy += ", and that net.core.rmem_max has room for a cloud"
             level, message = ERROR, f"No scans on {topic}: {cause}. Check {remedy}"
         elif now - self._last_refusal <= timeout:
             level = WARN if now - self._last_accepted <= timeout else ERROR

@@ -13,6 +13,7 @@ from rclpy.parameter import Parameter
 
 from ...node_settings import LifecycleSettings
 from ...parameters import Settings
+from .bond import Bond
 from .diagnostics import ERROR, OK, Report, publish_diagnostics
 from .parameters import ParameterStore, S
 
@@ -22,7 +23,7 @@ class ManagedNode(LifecycleNode):
 
     A subclass acquires things in `configure` and `activate`, and pushes the release of each on the
     stack it is given. The stack unwinds in the opposite transition, on shutdown, at exit, and when
-    the transition fails half-way.
+    the transition fails half-way. Its callbacks never run at the same time.
     """
 
     def __init__(
@@ -36,6 +37,7 @@ class ManagedNode(LifecycleNode):
             self, (*settings, LifecycleSettings), self.settings_changed, {*read_only, "autostart"}
         )
         publish_diagnostics(self, self._report)
+        self._bond = Bond(self)
         self._change_state = self._service_change_state.callback
         self._service_change_state.callback = self._change_state_if_valid
         for service in self.services:
@@ -79,6 +81,7 @@ class ManagedNode(LifecycleNode):
             LifecycleNode.on_activate(self, state)
             undo.callback(LifecycleNode.on_deactivate, self, state)
             self.activate(undo)
+            self._bond.keep(undo)
 
         return self._attempt("activate", self._acquire, activate, self._undo_activate)
 

@@ -47,7 +47,8 @@ class ParameterStore:
         self._values = self._with(given)
         for name, each in self._settings.items():
             descriptor = _descriptor(each, name in read_only)
-            node.declare_parameter(name, self._value(name), descriptor, ignore_override=True)
+            value = list(self._value(name)) if each.type is tuple else self._value(name)
+            node.declare_parameter(name, value, descriptor, ignore_override=True)
         node.add_on_set_parameters_callback(self._change)
 
         # A file may hold other nodes' parameters too, so only near misses deserve a word.
@@ -60,10 +61,12 @@ class ParameterStore:
         return cast(S, self._values[cls])
 
     def widen(self, parameter: Parameter) -> Parameter:
-        """Turn an integer given for a float parameter into a float."""
+        """Turn integers given for a parameter of floats into floats."""
         each = self._settings.get(parameter.name)
         if each and each.type is float and parameter.type_ == Parameter.Type.INTEGER:
             return Parameter(parameter.name, value=float(parameter.value))
+        if each and each.type is tuple and parameter.type_ == Parameter.Type.INTEGER_ARRAY:
+            return Parameter(parameter.name, value=list(map(float, parameter.value)))
         return parameter
 
     def unknown(self, name: str) -> str:
@@ -85,12 +88,11 @@ class ParameterStore:
 
     def _change(self, parameters: list[Parameter]) -> SetParametersResult:
         wanted = {each.name: each.value for each in parameters if each.name in self._settings}
-        changes = {name: value for name, value in wanted.items() if value != self._value(name)}
-        before = self._values
+        before, old = self._values, {name: self._value(name) for name in wanted}
         try:
-            if changes:
-                self._values = self._with(changes)
-                self._on_change(set(changes))
+            self._values = self._with(wanted)
+            if changed := {name for name in wanted if self._value(name) != old[name]}:
+                self._on_change(changed)
         except Exception as error:  # Raised from here, it would end the node.
             self._values = before
             return SetParametersResult(successful=False, reason=str(error))
@@ -101,6 +103,10 @@ def _descriptor(each: Setting, read_only: bool) -> ParameterDescriptor:
     descriptor = ParameterDescriptor(
         description=f"{each.help} [{each.unit}]" if each.unit else each.help, read_only=read_only
     )
+    if each.type is tuple:
+        # rclpy would take an empty list for one of bytes, and then refuse any numbers.
+        descriptor.dynamic_typing = True
+        return descriptor
     if each.choices:
         descriptor.additional_constraints = "One of: " + ", ".join(map(str, each.choices))
     if each.low is None and each.high is None:

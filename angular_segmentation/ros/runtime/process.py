@@ -3,17 +3,17 @@
 import os
 import signal
 import sys
-import threading
 from collections.abc import Callable
 from contextlib import ExitStack
 
 import rclpy
 from rclpy.exceptions import ParameterException
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from .lifecycle import ManagedNode
+from .spinning import Spinner
+from .transport import avoid_shared_memory, enlarge_receive_buffers
 
 
 def run(make_node: Callable[[], Node]) -> int:
@@ -21,10 +21,8 @@ def run(make_node: Callable[[], Node]) -> int:
 
     The node is destroyed while ROS is still up, and also if a callback raises.
     """
-    # Over shared memory, a publisher may go on writing to a killed subscriber's segment for ever,
-    # and its successor hears nothing.
-    os.environ.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
-    stop = _StopSignals()
+    avoid_shared_memory()
+    stop = _Stop()
     with ExitStack() as undo:
         try:
             # rclpy's own handlers would end the context before the node's last messages.
@@ -35,24 +33,18 @@ def run(make_node: Callable[[], Node]) -> int:
             print(f"Cannot start: {error}", file=sys.stderr)
             return 2
         undo.callback(node.destroy_node)
-        executor = SingleThreadedExecutor()
-        undo.callback(executor.shutdown)
-        executor.add_node(node)
-        undo.callback(executor.remove_node, node)
-        undo.callback(stop.close)
-        stop.wake(node)
+        enlarge_receive_buffers()
         if isinstance(node, ManagedNode):
             node.autostart()
-        while not stop.requested:
-            executor.spin_once()
+        undo.callback(Spinner(node, stop.request).close)
+        stop.wait()
     return 0
 
 
-class _StopSignals:
-    """Turns SIGINT, SIGTERM and SIGHUP into a flag, so that none interrupts a callback."""
+class _Stop:
+    """Turns SIGINT, SIGTERM and SIGHUP into a byte in a pipe, so that none interrupts anything."""
 
     def __init__(self) -> None:
-        self.requested = False
         self._signals = [signal.SIGINT, signal.SIGTERM]
         if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # Respect nohup.
             self._signals.append(signal.SIGHUP)
@@ -60,27 +52,14 @@ class _StopSignals:
         os.set_blocking(self._writer, False)
         signal.set_wakeup_fd(self._writer, warn_on_full_buffer=False)
         for number in self._signals:
-            signal.signal(number, self._request)
+            signal.signal(number, lambda number, frame: None)
 
-    def wake(self, node: Node) -> None:
-        """Have a signal end the executor's wait, during which Python runs no handler."""
-        guard = node.create_guard_condition(lambda: None)
+    def request(self) -> None:
+        os.write(self._writer, bytes([signal.SIGTERM]))
 
-        def relay() -> None:
-            while os.read(self._reader, 1):
-                guard.trigger()
-
-        self._relay = threading.Thread(target=relay, daemon=True)
-        self._relay.start()
-
-    def close(self) -> None:
-        """Ignore further signals: a second Ctrl-C must not cut the shutdown short."""
+    def wait(self) -> None:
+        """Wait for a request, and ignore any further: they must not cut the shutdown short."""
+        while os.read(self._reader, 1)[0] not in self._signals:
+            pass
         for number in self._signals:
             signal.signal(number, signal.SIG_IGN)
-        signal.set_wakeup_fd(-1)
-        os.close(self._writer)
-        self._relay.join()
-        os.close(self._reader)
-
-    def _request(self, number: int, frame: object) -> None:
-        self.requested = True

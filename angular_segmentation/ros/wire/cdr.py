@@ -6,7 +6,7 @@ distribution.
 """
 
 import struct
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -51,16 +51,29 @@ def serialize(message_type: type, fields: Mapping[str, Any]) -> bytes:
 
 @cache
 def record_type(message_type: type) -> np.dtype[np.void]:
-    """The dtype of a message that holds only numbers and fixed arrays of them."""
-    layout = []
-    for name, kind in _fields(message_type):
-        element, shape = (kind.value_type, (kind.size,)) if isinstance(kind, Array) else (kind, ())
-        layout.append((name, "<" + _CODES[element.typename], shape))
-    dtype = np.dtype(layout, align=True)
+    """The dtype of a message that holds only numbers and fixed arrays of them.
+
+    The fields of a message within it count as its own, as they do in CDR.
+    """
+    dtype = np.dtype(list(_numbers(message_type)), align=True)
     # CDR aligns each field and NumPy each record; the two agree if the first field is the widest.
     if dtype[0].alignment != dtype.alignment:
         raise TypeError(f"{message_type.__name__} cannot be written as an array of records")
     return dtype
+
+
+def _numbers(message_type: type) -> Iterator[tuple[str, str, tuple[int, ...]]]:
+    for name, kind in _fields(message_type):
+        if isinstance(kind, NamespacedType):
+            yield from _numbers(_message_type(kind))
+        elif isinstance(kind, Array):
+            yield name, "<" + _CODES[kind.value_type.typename], (kind.size,)
+        else:
+            yield name, "<" + _CODES[kind.typename], ()
+
+
+def _message_type(kind: NamespacedType) -> Any:
+    return getattr(import_module(".".join(kind.namespaces)), kind.name)
 
 
 def _fields(message_type: Any) -> list[tuple[str, Any]]:
@@ -86,7 +99,7 @@ def _writer(kind: Any) -> Writer:
     if isinstance(kind, AbstractString):
         return _write_string
     if isinstance(kind, NamespacedType):
-        return _message_writer(getattr(import_module(".".join(kind.namespaces)), kind.name))
+        return _message_writer(_message_type(kind))
     if isinstance(kind, AbstractSequence):
         return _sequence_writer(kind.value_type)
     write_element = _writer(kind.value_type)

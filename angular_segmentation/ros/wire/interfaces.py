@@ -8,6 +8,8 @@ try:
         CornerList,
         LineSegment,
         LineSegmentList,
+        Wall,
+        WallList,
     )
 except ImportError as error:
     raise SystemExit(
@@ -17,4 +19,13 @@ except ImportError as error:
         "and source install/setup.bash again."
     ) from None
 
-__all__ = ["Circle", "CircleList", "Corner", "CornerList", "LineSegment", "LineSegmentList"]
+__all__ = [
+    "Circle",
+    "CircleList",
+    "Corner",
+    "CornerList",
+    "LineSegment",
+    "LineSegmentList",
+    "Wall",
+    "WallList",
+]

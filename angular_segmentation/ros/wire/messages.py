@@ -6,18 +6,28 @@ from typing import Any
 import numpy as np
 from geometry_msgs.msg import Point
 from numpy.typing import NDArray
-from std_msgs.msg import ColorRGBA, Header
+from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import MarkerArray
 
 from ...drawing.markers import Drawing
-from ...results import Segmentation
+from ...results import Indices, Lines, Segmentation
 from .cdr import record_type, serialize
-from .interfaces import Circle, CircleList, Corner, CornerList, LineSegment, LineSegmentList
+from .interfaces import (
+    Circle,
+    CircleList,
+    Corner,
+    CornerList,
+    LineSegment,
+    LineSegmentList,
+    Wall,
+    WallList,
+)
+from .readers import Header
 
 
-def line_segment_list(header: Header, result: Segmentation) -> bytes:
-    segments = _records(LineSegment, result.lines)
-    fields = {"header": _header(header), "line_segments": segments, "labels": result.labels}
+def line_segment_list(header: Header, lines: Lines, labels: Indices) -> bytes:
+    segments = _records(LineSegment, lines)
+    fields = {"header": _header(header), "line_segments": segments, "labels": labels}
     return serialize(LineSegmentList, fields)
 
 
@@ -31,18 +41,27 @@ def corner_list(header: Header, result: Segmentation) -> bytes:
     return serialize(CornerList, fields)
 
 
+def wall_list(header: Header, walls: Lines) -> bytes:
+    return serialize(WallList, {"header": _header(header), "walls": _records(Wall, walls)})
+
+
 def marker_array(header: Header, drawings: Iterable[Drawing]) -> bytes:
     markers = [
         {
             "header": _header(header),
             "ns": each.ns,
+            "id": each.id,
             "type": each.type,
             "action": each.action,
-            "pose": {"orientation": {"w": 1.0}},
+            "pose": {
+                "position": dict(zip("xyz", each.position, strict=True)),
+                "orientation": {"w": 1.0},
+            },
             "scale": dict.fromkeys("xyz", each.scale),
             "color": dict(zip("rgba", each.color, strict=True)),
             "points": _rows(Point, each.points),
             "colors": _rows(ColorRGBA, each.colors),
+            "text": each.text,
         }
         for each in drawings
     ]
