@@ -1,6 +1,7 @@
 """Line segments from 2D laser scans. The names exported here are the whole public interface."""
 
 from .clustering import Dbscan1D, dbscan1d
+from .docking import DockFinder, DockPose
 from .parameters import Parameters
 from .results import Circles, Corners, Lines, Segmentation, Stages
 from .scan import Scan
@@ -10,6 +11,8 @@ __all__ = [
     "Circles",
     "Corners",
     "Dbscan1D",
+    "DockFinder",
+    "DockPose",
     "Lines",
     "Parameters",
     "Scan",
