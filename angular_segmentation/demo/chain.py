@@ -49,7 +49,9 @@ class Chain(ExitStack):
     def start(self, module: str, *arguments: str) -> None:
         """Run a module of the package."""
         command = [sys.executable, "-m", f"angular_segmentation.{module}", *arguments]
-        process = self._processes[module] = subprocess.Popen(command, stdin=subprocess.DEVNULL)
+        # Elsewhere, a folder with the package's name would be imported in its place.
+        process = subprocess.Popen(command, stdin=subprocess.DEVNULL, cwd=self.folder)
+        self._processes[module] = process
         self.callback(_end, process)
 
     def poll(self, condition: Callable[[], object], timeout: float) -> bool:
