@@ -1,0 +1,84 @@
+"""What kind of cloud this is, told from a sample of its points."""
+
+from __future__ import annotations
+
+from functools import cache, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..parameters import MAX_RANGE, MIN_RANGE
+from ..results import Floats, Indices
+from .layout import Layout
+
+SAMPLE_SIZE = 2048
+CHAIN_SIZE = 400  # enough points to follow the outline of a room
+MILLIMETRES = 200.0  # no sensor sees half of its points as many metres away
+WIDEST_CAMERA = 2.5  # the tangent of half its field of view
+
+
+def take_sample(cloud: Layout, among: Indices | None = None) -> Floats:
+    """Valid points from all over the cloud in no order, as (3, N). Always the same for a cloud."""
+    points = cloud.points(_draw(len(cloud)) if among is None else among[_draw(len(among))])
+    extent = np.abs(points).max(axis=0)
+    limit = np.inf if _is_integral(cloud) else MAX_RANGE
+    return points.compress((extent >= MIN_RANGE) & (extent <= limit), axis=1)
+
+
+def is_in_millimetres(cloud: Layout, sample: Floats) -> bool:
+    """PointField has no unit. Whole numbers are mostly millimetres, as in REP 118."""
+    if not (_is_integral(cloud) and sample.size):
+        return False
+    return bool(np.median(np.abs(sample).max(axis=0)) > MILLIMETRES)
+
+
+def is_optical(sample: Floats, frame_id: str) -> bool:
+    """Whether z points forward. Names mislead both ways, so the points have the last word."""
+    z = sample[2]
+    if not len(z):
+        return "optical" in frame_id
+    if z.min() <= 0:
+        return False
+    if "optical" in frame_id:
+        return True
+    return bool((np.abs(sample[:2]) < WIDEST_CAMERA * z).all()) and not is_planar(sample)
+
+
+def is_planar(sample: Floats) -> bool:
+    """Whether the points follow one another round the sensor, as those of a 2D lidar do.
+
+    That holds in a raised or tilted plane too. The points that share a bearing in a 3D cloud
+    differ in height on a wall, and in range on the floor.
+    """
+    if not sample[2].any():
+        return True
+    x, y, z = sample[:, :CHAIN_SIZE]
+    order = np.argsort(np.arctan2(y, x))
+    z, reach = z[order], np.hypot(x, y)[order]
+    follows = np.zeros(max(len(z) - 2, 0), bool)
+    for ahead in (slice(1, -1), slice(2, None)):  # two, for the bars of a railing
+        near = np.abs(z[ahead] - z[:-2]) < 0.03
+        if len(z) == CHAIN_SIZE:  # fewer points may be far apart along a wall
+            near &= np.abs(reach[ahead] - reach[:-2]) < 0.05 * reach[:-2]
+        follows |= near
+    return bool(follows.sum() >= 0.6 * len(follows))
+
+
+def _is_integral(cloud: Layout) -> bool:
+    return all(kind.kind != "f" for kind in cloud.types)
+
+
+@lru_cache(maxsize=2)
+def _draw(count: int) -> NDArray[np.intp]:
+    order, within = _lots()
+    if count <= SAMPLE_SIZE:
+        return order[order < count]
+    # One from each stretch. An even stride could keep to one ring or column.
+    first, last = order * count // SAMPLE_SIZE, (order + 1) * count // SAMPLE_SIZE
+    return first + (within * (last - first)).astype(np.intp)
+
+
+@cache
+def _lots() -> tuple[NDArray[np.intp], Floats]:
+    rng = np.random.default_rng(0)
+    return rng.permutation(SAMPLE_SIZE), rng.random(SAMPLE_SIZE)

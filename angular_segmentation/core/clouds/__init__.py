@@ -1,0 +1,1 @@
+"""The passes over every point of a 3D cloud."""
