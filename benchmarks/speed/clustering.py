@@ -14,10 +14,18 @@ from matplotlib.figure import Figure
 from sklearn.cluster import DBSCAN
 
 from angular_segmentation import dbscan1d
+from angular_segmentation.core.dbscan1d import labelling
 from angular_segmentation.results import Floats, Indices
 
 MIN_SPEED_UP = {"sorted": 10.0, "shuffled": 4.0}  # over PyPI's dbscan1d
 MAX_GROWTH_WITH_EPS = 1.5  # our slowest time, over that at the smallest eps
+MIN_GAIN = 1.5  # of a shortcut over the paper's tables, in the median case
+# For each shortcut a density that takes it, and a change that gets the same from the tables:
+# no value reaches the seam of so large a circle, and two points leave no border point to drop.
+SHORTCUTS = {
+    "sweep": ({"min_points": 10, "period": 0.0, "border": 0}, {"period": 1e30}),
+    "chains": ({"min_points": 2, "period": 1e30, "border": 0}, {"border": 2}),
+}
 MILLION, MIN_POINTS, ROUNDS = 1_000_000, 10, 7
 SIZES = [100, 1_000, 10_000, 100_000, 1_000_000]
 EPS_SIZE, EPSILONS = 10_000, [1, 4, 16, 64, 256, 1024, 4096]  # scikit-learn stores every pair
@@ -94,6 +102,38 @@ def million(rng: np.random.Generator) -> bool:
     return holds
 
 
+def labelled(x: Floats, density: dict[str, float]) -> tuple[float, Indices]:
+    """The least milliseconds for labelling sorted values, and the labels."""
+    spans, labels, times = np.zeros((len(x), 2), np.int32), np.full(len(x), -1, np.int32), []
+    for _ in range(ROUNDS):
+        began = time.process_time()
+        labelling.label(x, None, spans, labels, density)
+        times.append(1e3 * (time.process_time() - began))
+    return min(times), labels
+
+
+def shortcuts(rng: np.random.Generator) -> bool:
+    """Whether each path beside the paper's tables earns its place."""
+    print(
+        f"\n{'Shortcuts (ms)':24}" + "".join(f"{s:>10}{'tables':>8}{'gain':>8}" for s in SHORTCUTS)
+    )
+    gains, agreed = [], True
+    for name, (x, eps) in cases(MILLION, rng).items():
+        x.sort()
+        print(f"{name:24}", end="")
+        for density, change in SHORTCUTS.values():
+            short, ours = labelled(x, {"eps": eps, **density})
+            long, theirs = labelled(x, {"eps": eps, **density, **change})
+            gains.append(long / short)
+            agreed &= np.array_equal(ours, theirs)
+            print(f"{short:10.1f}{long:8.1f}{long / short:8.1f}", end="")
+        print()
+    medians = np.median(np.reshape(gains, (-1, len(SHORTCUTS))), axis=0)
+    print(f"{'median':24}" + "".join(f"{gain:26.1f}" for gain in medians))
+    print(f"Target: a median gain >= {MIN_GAIN}." + ("" if agreed else " The clusters differ."))
+    return bool(agreed and medians.min() >= MIN_GAIN)
+
+
 def experiment(
     title: str, steps: list[int], inputs: list[tuple[Floats, float]], rounds: int
 ) -> tuple[Floats, bool]:
@@ -119,7 +159,7 @@ def plot(by_size: Floats, by_eps: Floats) -> None:
 
 def main() -> bool:
     rng = np.random.default_rng(0)
-    fast = million(rng)
+    fast = all([million(rng), shortcuts(rng)])
 
     # As in the paper, a neighbourhood holds about log2(N) values.
     inputs = [(separated(size, rng), np.log2(size) / 2) for size in SIZES]

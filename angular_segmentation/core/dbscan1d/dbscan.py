@@ -1,4 +1,9 @@
-"""DBSCAN1D: the paper's linear-time DBSCAN for sorted values, on a line or on a circle."""
+"""DBSCAN1D: the paper's linear-time DBSCAN for sorted values, on a line or on a circle.
+
+The paper's tables of neighbourhoods serve every case. Two shortcuts give the same clusters without
+them: `_chains` here, and `_sweep` in labelling.py. Each stays only while the `clustering` benchmark
+shows that it saves a third of the time.
+"""
 
 import cython
 from cython.cimports.angular_segmentation.core.dbscan1d.dbscan import Border, Density, Span, Spans
@@ -74,7 +79,10 @@ class Dbscan(Arena):  # type: ignore[misc]
 
 @cython.cfunc
 def _chains(x: cython.p_double, n: cython.int, density: Density, clusters: Spans) -> cython.int:
-    """If one neighbour makes a core point, clusters end at the gaps and need no tables."""
+    """If one neighbour makes a core point, clusters end at the gaps and need no tables.
+
+    The line stages cluster so on every scan, and this is several times as fast.
+    """
     runs: cython.int = 0
     clusters[0].start = 0
     for i in range(1, n):

@@ -69,8 +69,9 @@ def _sweep(
 ) -> cython.int:
     """What `Dbscan.cluster_sorted` finds on a line with `Border.FIRST`, but without its tables.
 
-    Filling them is most of the work on a long input. The lower bound is still the paper's, with a
-    search that resumes. A point is core if the `min_points` values from there on are in its reach.
+    That is the usual call of `dbscan1d`, and filling them is most of its work on a long input; the
+    `clustering` benchmark has the gain. The lower bound is still the paper's, with a search that
+    resumes. A point is core if the `min_points` values from there on are in its reach.
     """
     cores = cython.declare(cython.int[512])
     count = stop = earlier = lower = cython.cast(cython.int, 0)
