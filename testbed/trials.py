@@ -66,12 +66,17 @@ def pillar_scores(sensor, count, seed):
     return np.mean(true), np.mean(found)
 
 
+def honesty(wall, sensor, trials, parameters=None):
+    """The share of the 95 % ellipses that hold the true line, which is x = wall[0], and the mean
+    variance that they state over the true one, for the worse of radius and angle."""
+    segmenter = Segmenter(parameters)
+    found = [segmenter.segment(look(Plan([wall]), sensor, seed)).lines for seed in range(trials)]
+    errors = np.vstack([np.column_stack([each.radius - wall[0], each.angle]) for each in found])
+    stated = np.concatenate([each.covariance for each in found])
+    inside = np.einsum("ka,kab,kb->k", errors, np.linalg.pinv(stated), errors) <= 5.991
+    share = inside.sum() / max(len(inside), 0.95 * trials)  # it has to find the wall, too
+    return share, max(stated.sum(axis=0).diagonal() / (errors**2).sum(axis=0))
+
+
 def coverage(wall, sensor, trials, parameters=None):
-    """The share of the 95 % ellipses that hold the true line, which is x = wall[0]."""
-    segmenter, inside = Segmenter(parameters), []
-    for seed in range(trials):
-        lines = segmenter.segment(look(Plan([wall]), sensor, seed)).lines
-        errors = np.column_stack([lines.radius - wall[0], lines.angle])
-        for error, covariance in zip(errors, lines.covariance, strict=True):
-            inside.append(error @ np.linalg.solve(covariance, error) <= 5.991)
-    return np.sum(inside) / max(len(inside), 0.95 * trials)  # it has to find the wall, too
+    return honesty(wall, sensor, trials, parameters)[0]

@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from angular_segmentation.simulation import SENSORS
-from testbed.trials import WALLS, WHITE, coverage, extractor, line_tallies, sensor_tally
+from testbed import agreement
+from testbed.trials import WALLS, WHITE, coverage, extractor, honesty, line_tallies, sensor_tally
 
 
 def test_f1_for_every_sensor_and_plan():
@@ -31,4 +32,16 @@ def test_f1_at_both_ends_of_the_range_of_sensors(beams):
     ids=["10 mm", "2 mm", "20 mm and dense", "growing with range"],
 )
 def test_the_95_percent_ellipse_holds_the_true_line(wall, sensor):
-    assert 0.90 <= coverage(WALLS[wall], sensor, 400) <= 0.99
+    inside, too_large = honesty(WALLS[wall], sensor, 400)
+    assert 0.90 <= inside <= 0.99
+    assert too_large <= 4
+
+
+@pytest.mark.parametrize("ripple", [0.003, 0.01])
+def test_the_ellipse_grows_with_error_that_neighbours_share(ripple):
+    assert coverage(WALLS["centred"], replace(WHITE, ripple=ripple), 300) >= 0.85
+
+
+def test_consecutive_real_scans_agree_as_well_as_promised(data):
+    found = [agreement.agreement(data / name) for name in agreement.LOGS]
+    assert agreement.holds(found), found
