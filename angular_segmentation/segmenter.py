@@ -9,11 +9,21 @@ from numpy.typing import ArrayLike
 from .arrays import real_array
 from .core import export
 from .core.circles import arcs, search
-from .core.lines import fitting, ghosts, growth, joining, layout, local_angle, seeds
-from .core.returns import loading, noise
+from .core.lines import (
+    corners,
+    fitting,
+    ghosts,
+    growth,
+    joining,
+    layout,
+    local_angle,
+    openings,
+    seeds,
+)
+from .core.returns import layers, loading, noise
 from .core.workspace import Workspace
 from .parameters import Parameters
-from .results import Segmentation
+from .results import Floats, Segmentation
 from .scan import Scan, check_beam_count
 
 
@@ -45,41 +55,56 @@ class Segmenter:
 
         The result depends on this scan and the parameters alone, and owns its arrays.
         """
-        w = self._workspace
         with self._lock:
-            _load(w, scan)
-            noise.estimate_noise(w)
-            if self._parameters.refine:
-                _refined(w)
-            else:
-                _as_published(w)
-            return Segmentation(
-                export.labels(w),
-                export.lines(w),
-                search.find_circles(w) if circles else None,
-                export.corners(w) if corners else None,
-                export.stages(w) if stages else None,
-            )
+            _load(self._workspace, scan)
+            return self._run(circles, corners, stages)
+
+    def _segment_moved(
+        self, points: Floats, step: float, closed: bool, circles: bool, corners: bool, stages: bool
+    ) -> Segmentation:
+        """For the Tracker: a scan's beams, corrected for motion, as contiguous (N, 2) doubles."""
+        with self._lock:
+            loading.load_moved(self._workspace, points, step, closed)
+            return self._run(circles, corners, stages)
+
+    def _run(self, circles: bool, corners: bool, stages: bool) -> Segmentation:
+        w = self._workspace
+        noise.estimate_noise(w)
+        if self._parameters.refine:
+            _refined(w)
+        else:
+            _as_published(w)
+        return Segmentation(
+            export.labels(w),
+            export.lines(w),
+            search.find_circles(w) if circles else None,
+            export.corners(w) if corners else None,
+            export.stages(w) if stages else None,
+        )
 
 
 def _as_published(w: Workspace) -> None:
+    layers.keep_order(w)
     local_angle.from_triplets(w)
     seeds.cluster_as_published(w)
     fitting.fit_clusters(w)
 
 
 def _refined(w: Workspace) -> None:
+    layers.sort_into_layers(w)
     local_angle.from_windows(w)
     seeds.find_seeds(w)
     growth.grow(w)
     joining.settle_boundaries(w)
     joining.join_collinear(w)
+    openings.part_at_openings(w)
     arcs.drop_arcs(w)
     fitting.fit_pieces(w)
-    ghosts.drop_ghosts(w)
     layout.sort_by_bearing(w)
+    ghosts.drop_ghosts(w)
+    corners.drop_clipped(w)
     layout.reach_ends(w)
-    layout.meet_at_corners(w)
+    corners.meet_at_corners(w)
     layout.find_families(w)
 
 

@@ -66,7 +66,7 @@ def corners(w: Workspace) -> Corners:
     for k in range(w.segment_count):
         if not w.segments[k].meets_next:
             continue
-        following = (k + 1) % w.segment_count
+        following = w.segments[k].follower
         a, b = w.segments[k].line, w.segments[following].line
         at = point_at(a, w.segments[k].high)
         turn = atan2(a.nx * b.ny - a.ny * b.nx, a.nx * b.nx + a.ny * b.ny)

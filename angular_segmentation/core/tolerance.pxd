@@ -16,8 +16,8 @@ cdef inline double misfit(Point* p, Line line) noexcept:
     return e * e * p.weight * square / (square - 0.9 * slant * p.variance * p.weight)
 
 cdef inline bint passed_through(Point* p, Line line) noexcept:
-    """Whether a return lies too far behind the line for its noise, or any unevenness of a wall."""
-    return offset(line, p.at) > 0.07 and misfit(p, line) > 16
+    """Whether a return lies so far behind the line that it shows an opening by itself."""
+    return offset(line, p.at) > 0 and misfit(p, line) > 50
 
 cdef inline bint edge_on(Line line, double reach) noexcept:
     """Whether the line runs within 3.5 degrees of the beam at that range. No wall does."""
@@ -27,18 +27,23 @@ cdef inline bint grazing(Line line, double reach) noexcept:
     """Whether it runs within 8.5 degrees of it, as mixed pixels do, and a few walls."""
     return line.radius <= 0.15 * reach
 
-cdef inline bint adjacent(Workspace w, Point* a, Point* b) noexcept:
-    """Whether a segment may run from one return to another with none between.
+cdef inline double square_gap(Point* a, Point* b) noexcept:
+    return (a.at.x - b.at.x) * (a.at.x - b.at.x) + (a.at.y - b.at.y) * (a.at.y - b.at.y)
 
-    A hand's breadth is always bridged. So are three lost beams, up to 0.6 m, which is less than a
-    door. Far away the limit grows with the range, as the spacing of the returns does.
+cdef inline bint close(Workspace w, Point* a, Point* b) noexcept:
+    """Whether the gap between two returns is too small to need an explanation.
+
+    A hand's breadth is, and so are three lost beams up to 0.6 m, which is less than a door. Far
+    away the limit grows with the range, as the spacing of the returns on a grazing wall does.
     """
-    cdef double dx = a.at.x - b.at.x, dy = a.at.y - b.at.y
-    cdef double square = dx * dx + dy * dy
-    if w.max_gap:
-        return square <= w.max_gap * w.max_gap and abs(a.beam - b.beam) <= w.half_turn
-    if square <= 0.15 * 0.15:
+    cdef double square = square_gap(a, b)
+    if square <= w.small_gap * w.small_gap:
         return True
-    cdef double few_beams = 4.5 * w.step
-    cdef double longest = max(0.6, max(few_beams, 0.05) * a.range)
-    return square <= longest * longest and fabs(cross(a.at, b.at)) <= few_beams * a.range * b.range
+    cdef double longest = max(0.6, max(7 * w.step, 0.05) * max(a.range, b.range))
+    if w.max_gap or square > longest * longest:
+        return False
+    return fabs(cross(a.at, b.at)) <= 4.5 * w.step * a.range * b.range
+
+cdef inline bint adjacent(Workspace w, Point* a, Point* b) noexcept:
+    """Whether a surface may run from one point to another with none between."""
+    return a.layer == b.layer and close(w, a, b)

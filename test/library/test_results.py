@@ -103,11 +103,11 @@ def test_every_segment_has_its_source_in_a_cluster_of_both_stages():
         assert sum(len(segment(scan, **{name: 1e-6}).lines) for scan in SCANS) < 0.2 * usual
 
 
-def test_no_beam_passes_through_a_segment():
+def test_no_beam_passes_through_a_segment_if_no_opening_is_allowed():
     fit, rng = Fit(), np.random.default_rng(0)
     for scan in SCANS:
         pierced = changed(scan, ranges=scan.ranges + 0.5 * (rng.random(len(scan)) < 0.02))
-        lines = segment(pierced).lines
+        lines = segment(pierced, max_opening=1e-6).lines
         along = lines.end - lines.start
         margin = 0.05 * along / np.hypot(*along.T)[:, None]  # noise may move an end past a beam
         fit.add(pierced, np.hstack([lines.start + margin, lines.end - margin]))

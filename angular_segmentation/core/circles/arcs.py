@@ -157,7 +157,7 @@ def _arc_end(
     while credit > -PATIENCE and way * (limit - i) > 0:
         i += way
         p = point(w, i)
-        if p.role == Role.ON_ARC:
+        if p.role == Role.ON_ARC or p.layer != previous.layer:
             break
         error = arc_misfit(p, arc)
         if error < OUTLIER:

@@ -67,7 +67,7 @@ def find_circles(w: Workspace) -> Circles:
 @cython.cfunc
 def _continues(w: Workspace, a: PointRef, b: PointRef) -> cython.bint:
     """Whether two neighbours may be of one object."""
-    if a.role != Role.FREE or b.role != Role.FREE:
+    if a.role != Role.FREE or b.role != Role.FREE or a.layer != b.layer:
         return False
     return distance(a.at, b.at) <= 5 * (w.step * a.range + sqrt(1 / a.weight))
 
@@ -137,7 +137,10 @@ def _stands_out(w: Workspace, arc: Arc) -> cython.bint:
     middle = point(w, (arc.first + arc.last) // 2)
     if middle.range > length(arc.center.x, arc.center.y) - 0.5 * arc.radius:
         return False
-    before, after = point(w, arc.first - 1).at, point(w, arc.last + 1).at
+    first, n = point(w, arc.first).order, w.point_count
+    way = 1 if (point(w, arc.first + 1).order - first + n) % n < n // 2 else -1
+    before = w.returns[(first - way + n) % n].at
+    after = w.returns[(point(w, arc.last).order + way + n) % n].at
     clearance = max(distance(before, arc.center), distance(after, arc.center)) - arc.radius
     return clearance > CLEAR * arc.radius or arc.last - arc.first + 1 >= w.point_count
 

@@ -49,6 +49,10 @@ cdef inline double along(Line line, Vector p) noexcept:
 cdef inline Vector point_at(Line line, double t) noexcept:
     return Vector(line.radius * line.nx - t * line.ny, line.radius * line.ny + t * line.nx)
 
+cdef inline double spacing(Line line, double t, double angle) noexcept:
+    """The length along a line that a small angle at the sensor covers."""
+    return angle * (line.radius * line.radius + t * t) / (line.radius + 1e-9)
+
 cdef inline Moments no_moments() noexcept:
     return Moments(0, 0, 0, 0, 0, 0)
 

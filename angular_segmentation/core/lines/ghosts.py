@@ -16,11 +16,7 @@ def drop_ghosts(w: Workspace) -> None:
     real = w.keyed.indices
     for k in range(w.segment_count):
         real[k] = _is_real(w, k)
-    count = 0
-    for k in range(w.segment_count):
-        w.segments[count] = w.segments[k]
-        count += real[k]
-    w.segment_count = count
+    w.keep_segments(real)
 
 
 @cython.cfunc

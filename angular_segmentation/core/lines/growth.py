@@ -1,4 +1,4 @@
-"""Grow the seeds along the scan. This wins back the points that the clustering called noise."""
+"""Grow the seeds along their layers. This wins back the points that the clustering called noise."""
 
 import cython
 from cython.cimports.angular_segmentation.core.kit.geometry import (
@@ -7,18 +7,19 @@ from cython.cimports.angular_segmentation.core.kit.geometry import (
     offset,
     with_point,
 )
-from cython.cimports.angular_segmentation.core.tolerance import adjacent, misfit
-from cython.cimports.angular_segmentation.core.workspace import PieceRef, Role, Workspace, point
+from cython.cimports.angular_segmentation.core.tolerance import close, misfit, square_gap
+from cython.cimports.angular_segmentation.core.workspace import PieceRef, Role, Workspace
 
 # Misfits, which are squared offsets in tolerances.
 FAIR = cython.declare(cython.double, 8.0)  # a point below it speaks for growing, above it against
 OUTLIER = cython.declare(cython.double, 16.0)  # no worse point counts for more, or joins the fit
 PATIENCE = cython.declare(cython.double, 25.0)  # the debt at which growing gives up
 THROUGH = cython.declare(cython.double, 50.0)  # a return this far behind went through an opening
+TOLL = cython.declare(cython.double, 20.0)  # the debt for crossing a gap that needs explaining
 
 
 def grow(w: Workspace, rounds: cython.int = 2) -> None:
-    """Turn the seeds into pieces that do not overlap, in scan order. The largest grows first."""
+    """Turn the seeds into pieces that are in order and do not overlap. The largest grows first."""
     for k in range(w.piece_count):
         w.keyed.values[k] = -w.seeds[k].count
     order = w.sorted_keys(w.piece_count).indices
@@ -34,11 +35,9 @@ def grow(w: Workspace, rounds: cython.int = 2) -> None:
             trusted = _extend(w, piece, -1, trusted)
         if piece.count < 3:
             for i in range(piece.first, piece.last + 1):
-                point(w, i).role = Role.FREE
+                w.points[i].role = Role.FREE
             continue
         piece.line = line_of(piece.moments)
-        if piece.first < 0:
-            piece.first, piece.last = piece.first + w.point_count, piece.last + w.point_count
         count += 1
 
     for k in range(count):
@@ -72,18 +71,20 @@ def _extend(w: Workspace, piece: PieceRef, way: cython.int, trusted: cython.int)
     Returns the number of points behind the piece's line, which is refitted as they add up.
     """
     end = i = piece.last if way > 0 else piece.first
-    previous, credit = point(w, end), 0.0
-    while credit > -PATIENCE and (w.closed or 0 <= i + way < w.point_count):
+    previous, credit = w.points + end, 0.0
+    while credit > -PATIENCE and 0 <= i + way < w.point_count:
         i += way
-        p = point(w, i)
-        if p.role != Role.FREE:
+        p = w.points + i
+        if p.role != Role.FREE or p.layer != previous.layer:
             break
         error = misfit(p, piece.line)
         if error > THROUGH and offset(piece.line, p.at) > 0:
             break
         if error < OUTLIER:
-            if not adjacent(w, previous, p):
-                break
+            if not close(w, previous, p):
+                if square_gap(previous, p) > w.blind_gap * w.blind_gap and previous != p - way:
+                    break
+                credit -= TOLL
             previous = p
         credit += FAIR - min(error, OUTLIER)
         if credit < 0:
@@ -92,7 +93,7 @@ def _extend(w: Workspace, piece: PieceRef, way: cython.int, trusted: cython.int)
         credit = 0.0
         while end != i:
             end += way
-            p = point(w, end)
+            p = w.points + end
             p.role = Role.OUTLIER
             if end == i or misfit(p, piece.line) < OUTLIER:
                 p.role = Role.MEMBER

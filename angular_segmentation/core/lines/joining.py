@@ -13,16 +13,17 @@ from cython.cimports.angular_segmentation.core.kit.geometry import (
 )
 from cython.cimports.angular_segmentation.core.tolerance import (
     adjacent,
+    close,
     grazing,
     misfit,
     passed_through,
 )
 from cython.cimports.angular_segmentation.core.workspace import PieceRef, Role, Workspace, point
-from cython.cimports.libc.math import fabs
+from cython.cimports.libc.math import fabs, sqrt
 
-BEND = cython.declare(cython.double, 0.04)  # m; how far a joint may stray from one straight wall
-STEP = cython.declare(cython.double, 0.04)  # m; and how far its two sides may be out of line
-HIDDEN = cython.declare(cython.double, 0.5)  # m; the longest stretch that a nearer thing may hide
+# How far a joint may stray from one straight wall, and how far its two sides may be out of line:
+BEND = cython.declare(cython.double, 0.04)  # m, and as a share of the wall's length,
+SIGMAS = cython.declare(cython.double, 2.0)  # or in range noise if that is more
 LOOKBACK = cython.declare(cython.int, 4)  # pieces that a join may reach back over
 ROUNDS = cython.declare(cython.int, 4)  # of handing over at one boundary
 CAP = cython.declare(cython.double, 16.0)  # the misfit of an outlier
@@ -31,17 +32,16 @@ PATIENCE = cython.declare(cython.double, 30.0)  # the loss at which a hand-over 
 
 def settle_boundaries(w: Workspace) -> None:
     """Give each point near a corner to the line that it fits, not the one that grew first."""
-    count = w.piece_count
-    for k in range(count if w.closed and count > 1 else count - 1):
-        a, b = w.pieces + k, w.pieces + (k + 1 if k + 1 < count else 0)
-        gap = b.first - a.last + (w.point_count if k + 1 == count else 0)
+    for k in range(w.piece_count - 1):
+        a, b = w.pieces + k, w.pieces + k + 1
+        gap = b.first - a.last
         if gap > 2 or not adjacent(w, point(w, a.last), point(w, b.first)):
             continue
         between = point(w, a.last + 1)
         if gap == 2 and (passed_through(between, a.line) or passed_through(between, b.line)):
             continue
         for _ in range(ROUNDS):  # each move improves both lines, which may move more
-            gap = b.first - a.last + (w.point_count if k + 1 == count else 0)
+            gap = b.first - a.last
             if not (_hand_over(w, a, b, 1, gap) or _hand_over(w, b, a, -1, gap)):
                 break
 
@@ -52,14 +52,6 @@ def join_collinear(w: Workspace) -> None:
     for k in range(w.piece_count):
         w.pieces[count] = w.pieces[k]
         count = _join_last(w, w.pieces, count + 1)
-    # Take the first few round to the end, so that they meet the pieces before the seam.
-    for _ in range(min(LOOKBACK, count - 1) if w.closed else 0):
-        moved = w.pieces[0]
-        for k in range(count - 1):
-            w.pieces[k] = w.pieces[k + 1]
-        moved.first, moved.last = moved.first + w.point_count, moved.last + w.point_count
-        w.pieces[count - 1] = moved
-        count = _join_last(w, w.pieces, count)
     w.piece_count = count
 
 
@@ -113,6 +105,8 @@ def _join_last(w: Workspace, pieces: PieceRef, count: cython.int) -> cython.int:
     back = 1
     while back < min(count, LOOKBACK + 1):
         a, b = pieces + count - 1 - back, pieces + count - 1
+        if w.points[a.last].layer != w.points[b.first].layer:
+            break
         if _is_one_wall(w, a, b):
             _join(w, a, b)
             count, back = count - back, 1
@@ -143,11 +137,13 @@ def _foot(w: Workspace, piece: PieceRef, i: cython.int) -> Vector:
 
 @cython.cfunc
 def _is_one_wall(w: Workspace, a: PieceRef, b: PieceRef) -> cython.bint:
-    """Whether both pieces keep to the chord over them, and no beam passed between them."""
+    """Whether both pieces keep to the chord over them, with no gap too wide between them."""
     near, far = point(w, a.last), point(w, b.first)
-    gap = distance(near.at, far.at)
-    open_gap = adjacent(w, near, far)
-    if not open_gap and (w.max_gap or gap > HIDDEN):
+    if (
+        b.first > a.last + 1
+        and distance(near.at, far.at) > w.hidden_gap
+        and not close(w, near, far)
+    ):
         return False
 
     start, end = _foot(w, a, a.first), _foot(w, b, b.last)
@@ -159,16 +155,8 @@ def _is_one_wall(w: Workspace, a: PieceRef, b: PieceRef) -> cython.bint:
     before = cross(Vector(joint.x - start.x, joint.y - start.y), chord)
     joint = _foot(w, b, b.first)
     after = cross(Vector(joint.x - start.x, joint.y - start.y), chord)
-    if max(fabs(before), fabs(after)) > BEND * span or fabs(before - after) > STEP * span:
-        return False
-
-    line = line_of(combined(a.moments, b.moments, 1))
-    for i in range(a.last + 1, b.first):
-        if passed_through(point(w, i), line):
-            return False
-    # A long gap has to be explained by what hid it: most of its beams must have returned.
-    beams = fabs(cross(near.at, far.at)) / (near.range * far.range * w.step + 1e-30)
-    return open_gap or 2 * (b.first - a.last) >= beams
+    allowed = max(BEND * min(span, 1.0), SIGMAS * sqrt(0.5 * (near.variance + far.variance)))
+    return max(fabs(before), fabs(after), fabs(before - after)) <= allowed * span
 
 
 @cython.cfunc

@@ -5,6 +5,7 @@ from cython.cimports.angular_segmentation.core.kit.geometry import (
     Scatter,
     Vector,
     combined,
+    cross,
     half_turn,
     no_moments,
     scatter_of,
@@ -15,8 +16,9 @@ from cython.cimports.angular_segmentation.core.workspace import Sample, Workspac
 from cython.cimports.libc.math import atan2, copysign, fabs, pi
 
 PRECISION = cython.declare(cython.double, 0.1)  # rad; a window is widened until its angle has it
-SHORTEST = cython.declare(cython.double, 0.08)  # m, of a window
-SIGMAS = cython.declare(cython.double, 8.0)  # and in range noise, or the fit would follow the noise
+# A window's least length, in roughness and in range noise. A shorter fit would follow those.
+SHORTEST = cython.declare(cython.double, 9.0)
+SIGMAS = cython.declare(cython.double, 8.0)
 FEWEST = cython.declare(cython.int, 4)  # points in a window
 OVERLAP = cython.declare(cython.int, 3)  # windows over each point
 PLENTY = cython.declare(cython.int, 3)  # straight windows in a row, after which they thin out
@@ -32,6 +34,8 @@ def from_triplets(w: Workspace, over_seam: cython.bint = True) -> None:
     n = w.point_count
     margin = 0 if over_seam and w.closed and n >= 3 else 1
     for i in range(margin, n - margin):
+        if w.closed and (_half_a_turn_before(w, i) or _half_a_turn_before(w, i + 1)):
+            continue
         centre, moments = w.points[i].at, no_moments()
         for j in range(i - 1, i + 2):
             at = point(w, j).at
@@ -39,6 +43,12 @@ def from_triplets(w: Workspace, over_seam: cython.bint = True) -> None:
         scatter = scatter_of(moments)
         scatter.mean = centre
         _add_sample(w, scatter, atan2(scatter.sin2, scatter.cos2), i - 1, i + 1)
+
+
+@cython.cfunc
+def _half_a_turn_before(w: Workspace, i: cython.int) -> cython.bint:
+    """Whether a return follows half a turn with none. No line is seen across such a gap."""
+    return 2 * ((point(w, i).beam - point(w, i - 1).beam + w.turn) % w.turn) > w.turn
 
 
 def from_windows(w: Workspace) -> None:
@@ -51,16 +61,19 @@ def from_windows(w: Workspace) -> None:
     first = last = streak = 0
     while first + FEWEST <= n:
         start = points + first
-        shortest = max(SHORTEST * SHORTEST, SIGMAS * SIGMAS * start.variance)
+        shortest = max((SHORTEST * w.roughness) ** 2, SIGMAS * SIGMAS * start.variance)
         # The angle of m points over a length L has the variance 12 sigma^2 / (m L^2).
+        # Noise acts along the beams, so only the share of L that lies across them counts.
         needed = 12 / (PRECISION * PRECISION) * start.variance
         broken: cython.bint = False
         last = max(last, first)
         while not broken:
             dx, dy = points[last].at.x - start.at.x, points[last].at.y - start.at.y
             square, count = dx * dx + dy * dy, last - first + 1
-            if count >= FEWEST and square >= shortest and square * count >= needed:
-                break
+            if count >= FEWEST and square >= shortest:
+                across = cross(start.at, points[last].at) / start.range
+                if square * square * count >= needed * max(across * across, 0.2 * square):
+                    break
             last += 1
             broken = last == n or not adjacent(w, points + last - 1, points + last)
         if broken:

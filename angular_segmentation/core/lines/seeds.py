@@ -16,8 +16,9 @@ from cython.cimports.libc.math import pi
 
 MIN_SAMPLES = cython.declare(cython.int, 2)  # DBSCAN's min_points; a sample is a whole window
 LOOSER = cython.declare(cython.double, 3.0)  # times both eps, for a run that was all noise
-BENT = cython.declare(cython.double, 0.015)  # m; a run with a window this far off its line is bent,
-SIGMAS = cython.declare(cython.double, 3.0)  # once this many of the window's errors are allowed for
+# A run is bent if a window is off its line by this much roughness, and this many of its own errors.
+BENT = cython.declare(cython.double, 1.67)
+SIGMAS = cython.declare(cython.double, 3.0)
 
 
 def cluster_as_published(w: Workspace) -> None:
@@ -122,7 +123,7 @@ def _plant(w: Workspace, start: cython.int, stop: cython.int) -> cython.bint:
         sample = w.samples + i
         error = offset(line, sample.at)
         noise = w.points[sample.first].variance / (sample.last - sample.first + 1)
-        if error * error > BENT * BENT + SIGMAS * SIGMAS * noise:
+        if error * error > (BENT * w.roughness) ** 2 + SIGMAS * SIGMAS * noise:
             return False
     # The outer halves of the end windows may reach round a corner, so growth has to earn them.
     first, last = (head.first + head.last) // 2, (tail.first + tail.last + 1) // 2

@@ -4,18 +4,10 @@ The first term describes time-of-flight sensors, and the second those that trian
 """
 
 import cython
-from cython.cimports.angular_segmentation.core.kit.geometry import (
-    Vector,
-    cross,
-    no_moments,
-    with_point,
-)
-from cython.cimports.angular_segmentation.core.workspace import Workspace
+from cython.cimports.angular_segmentation.core.kit.geometry import Vector, cross
+from cython.cimports.angular_segmentation.core.workspace import PointRef, Workspace, point
 from cython.cimports.libc.math import fabs
 
-# m. Error that neighbouring beams share, and the unevenness of walls. Differences between beams
-# cannot see either, and tolerances without it shatter real walls.
-ROUGHNESS = cython.declare(cython.double, 0.009)
 LEAST = cython.declare(cython.double, 0.0005)  # m
 MOST = cython.declare(cython.double, 0.1)  # m; a scan that seems noisier shows clutter
 MOST_GROWTH = cython.declare(cython.double, 0.002)  # 1/m
@@ -23,36 +15,110 @@ FIRST_GUESS = cython.declare(cython.double, 0.02)  # m
 TRIM = cython.declare(cython.double, 3.0)  # sigmas, beyond which a residual is an edge
 ROUNDS = cython.declare(cython.int, 2)  # of trimming and refitting
 MOST_RESIDUALS = cython.declare(cython.int, 128)  # more would cost time and change nothing
+# A depth camera's ranges come in steps that grow with the square of the range.
+FINEST_STEP = cython.declare(cython.double, 0.02)  # m; finer ones pass for roughness
+COARSEST_STEP = cython.declare(cython.double, 0.006)  # 1/m
+FLIPS = cython.declare(cython.double, 0.015)  # share of the returns that have to show the step
 
 
 def estimate_noise(w: Workspace) -> None:
-    """Give each point its variance and weight, and sum the moments along the scan."""
-    model = Vector(w.range_noise, 0.0) if w.range_noise else _fit_model(w, _collect_residuals(w))
-    total = w.sums[0] = no_moments()
+    """Give each point its variance and weight."""
+    model = Vector(w.range_noise, 0.0)
+    if not w.range_noise:
+        model = _fit_model(w, _collect_residuals(w))
+        step = _find_step(w, model)
+        if step:
+            model = Vector(0.0, 0.5 * step)
+    floor, most = w.roughness * w.roughness, MOST if model.y else 1e300
     for i in range(w.point_count):
         p = w.points + i
-        sigma = max(model.x + model.y * p.range * p.range, LEAST)
-        if model.y:
-            sigma = min(sigma, MOST)
+        square = p.range * p.range
+        sigma = min(max(model.x + model.y * square, LEAST), most)
         p.variance = sigma * sigma
-        p.weight = 1 / (p.variance + ROUGHNESS * ROUGHNESS)
-        total = w.sums[i + 1] = with_point(total, p.at, p.weight)
+        p.weight = 1 / (p.variance + floor + w.bearing_variance * square)
 
 
 @cython.cfunc
 def _collect_residuals(w: Workspace) -> cython.int:
+    """Sample the returns alike however the scan is turned or mirrored."""
+    n, count = w.point_count, 0
+    if n < 3:
+        return 0
+    low, high, stride = 1, n - 2, 1 + n // MOST_RESIDUALS
+    if w.closed:
+        farthest = _farthest(w)
+        low, high = farthest + 1, farthest + n - 1
+    while low <= high:
+        _add_residual(w, low, count)
+        count += 1
+        if low < high:
+            _add_residual(w, high, count)
+            count += 1
+        low, high = low + stride, high - stride
+    return count
+
+
+@cython.cfunc
+def _farthest(w: Workspace) -> cython.int:
+    """The neighbours only break ties, which rounded ranges make common."""
+    best, reach, beside = 0, 0.0, 0.0
+    for i in range(w.point_count):
+        if w.points[i].range >= reach:
+            neighbours = point(w, i - 1).range + point(w, i + 1).range
+            if w.points[i].range > reach or neighbours > beside:
+                best, reach, beside = i, w.points[i].range, neighbours
+    return best
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _add_residual(w: Workspace, i: cython.int, row: cython.int) -> cython.void:
     """How far along its beam a return is from the chord of its neighbours, and its range^2."""
-    residuals, squares = w.keyed.values, w.dbscan.spare.values
-    n, i, stride = 0, 1, 1 + w.point_count // MOST_RESIDUALS
-    while i + 1 < w.point_count:
-        a, p, b = w.points[i - 1].at, w.points + i, w.points[i + 1].at
-        chord = Vector(b.x - a.x, b.y - a.y)
-        residuals[n] = p.range * fabs(1 - cross(a, chord) / (cross(p.at, chord) + 1e-30))
-        # With even spacing the residual's mean size is sqrt(1.5) * sqrt(2 / pi) sigmas.
-        residuals[n] *= 1 / 0.9772
-        squares[n] = p.range * p.range
-        n, i = n + 1, i + stride
-    return n
+    p = point(w, i)
+    a, b = _neighbour(w, i, -1).at, _neighbour(w, i, 1).at
+    chord = Vector(b.x - a.x, b.y - a.y)
+    residual = p.range * fabs(1 - cross(a, chord) / (cross(p.at, chord) + 1e-30))
+    # With even spacing the residual's mean size is sqrt(1.5) * sqrt(2 / pi) sigmas.
+    w.keyed.values[row], w.dbscan.spare.values[row] = residual * (1 / 0.9772), p.range * p.range
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _neighbour(w: Workspace, i: cython.int, way: cython.int) -> PointRef:
+    """The next return at about the same depth, as another layer's may lie between."""
+    reach = point(w, i).range
+    for k in range(1, 4):
+        if fabs(point(w, i + way * k).range - reach) < 0.1 + 0.05 * reach:
+            return point(w, i + way * k)
+    return point(w, i + way)
+
+
+@cython.cfunc
+def _find_step(w: Workspace, model: Vector) -> float:
+    """The step between ranges over their square, or 0.
+
+    Between steps the ranges are smooth, and the fit takes the steps for edges. But near a step
+    single returns flip to the other level, and all by the same amount.
+    """
+    flips: cython.int = 0
+    alike: cython.int = 0
+    for i in range(1, w.point_count - 1):
+        reach, before = w.points[i].range, w.points[i - 1].range
+        size, product = fabs(reach - before), reach * before
+        if size > max(FINEST_STEP, TRIM * (model.x + model.y * product)):
+            level: cython.bint = 4 * fabs(w.points[i + 1].range - before) < size
+            w.keyed.values[flips] = size / product
+            flips += level and size < COARSEST_STEP * product
+    needed = max(FLIPS * w.point_count, 6)
+    if flips < needed:
+        return 0.0
+    sizes = w.sorted_keys(flips).values
+    step = sizes[flips // 2]
+    for i in range(flips):
+        alike += fabs(sizes[i] - step) < 0.15 * step
+    return step if alike >= max(needed, 0.8 * flips) else 0.0
 
 
 @cython.cfunc
