@@ -2,34 +2,24 @@
 
 import json
 import os
+import shutil
 import sys
 
+import numpy as np
 import psutil
 import pytest
 
 pytest.importorskip("launch_ros", reason="needs launch_ros, which is not among the ROS 2 wheels")
 
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import LaserScan, PointCloud2
 
-from angular_segmentation.recordings.bags.writer import BagWriter
+import angular_segmentation
 from angular_segmentation.simulation import observations
 from angular_segmentation_msgs.msg import LineSegmentList
-from testbed.ros.feed import Feed, to_message
-from testbed.ros.harness import NodeProcess
-from testbed.samples import scans
+from testbed.ros.feed import Feed, to_cloud, to_message
+from testbed.ros.launching import assert_ends_cleanly, launch
 
 SCAN = next(observations("room", "xv11_360", 1, seed=0)).scan
-RECORDED = scans(50)
-
-
-def launch(ros, file, node="angular_segmentation", env=None, **arguments):
-    """Start a launch file. The process returned talks to `node`."""
-    command = ["ros2", "launch", "--noninteractive", "angular_segmentation", f"{file}.launch.py"]
-    command += [f"{name}:={value}" for name, value in arguments.items()]
-    process = NodeProcess(ros, command, env, node)
-    # SIGTERM, with which the harness ends a process, would leave the nodes running.
-    ros.callback(process.stop)
-    return process
 
 
 @pytest.fixture
@@ -45,26 +35,12 @@ def rviz(tmp_path):
     return {"AMENT_PREFIX_PATH": f"{tmp_path}:{os.environ['AMENT_PREFIX_PATH']}"}
 
 
-@pytest.fixture
-def bag(tmp_path):
-    with BagWriter(tmp_path / "my bag", "sqlite3") as writer:
-        for scan in RECORDED:
-            writer.write_scan(scan)
-    return tmp_path / "my bag"
-
-
 def rviz_arguments(process):
     process.wait_for_log('segmentation.rviz"')
     [line] = (line for line in process.log.splitlines() if 'segmentation.rviz"' in line)
     arguments = json.loads(line[line.index('["') :])
     assert os.path.isfile(arguments[arguments.index("-d") + 1])
     return arguments
-
-
-def assert_ends_cleanly(process, count):
-    assert process.stop() == 0
-    assert process.log.count("process has finished cleanly") == count, process.log
-    assert "Traceback" not in process.log
 
 
 def test_segmentation_answers_with_no_argument(ros):
@@ -129,9 +105,42 @@ def test_rviz_opens_in_the_frame_of_the_scan(ros, rviz):
 
 
 def test_rviz_opens_at_once_in_a_given_frame(ros, rviz):
-    process = launch(ros, "segmentation", env=rviz, rviz="true", fixed_frame="odom")
+    process = launch(ros, "segmentation", env=rviz, rviz="true", fixed_frame="/odom")
     arguments = rviz_arguments(process)
     assert arguments[arguments.index("-f") + 1] == "odom"
+
+
+def test_a_cloud_in_place_of_the_scan(ros, rviz):
+    arguments = {"cloud_topic": "/points", "odom_topic": "/wheels", "deskew": "false"}
+    process = launch(ros, "segmentation", env=rviz, rviz="true", target_frame="2", **arguments)
+    answers = ros.listen(LineSegmentList, "/line_segments")
+    publisher = ros.node.create_publisher(PointCloud2, "/points", 1)
+    cloud = to_cloud(np.pad(SCAN.points(), [(0, 0), (0, 1)]), frame_id="/velodyne")
+    ros.node.create_timer(0.1, lambda: publisher.publish(cloud))
+    ros.until(lambda: answers and answers[-1].line_segments, "walls")
+    assert [process.get(name) for name in ("input", "deskew", "target_frame")] == [
+        "cloud",
+        False,
+        "2",
+    ]
+    arguments = rviz_arguments(process)
+    assert arguments[:2] == ["-f", "velodyne"] and "cloud:=/points" in arguments
+
+
+def test_two_inputs_stop_the_launch(ros):
+    process = launch(ros, "segmentation", cloud_topic="a", echoes_topic="b")
+    assert process.wait() != 0
+    assert "one of them, not both" in process.log
+
+
+def test_uncompiled_source_in_the_working_directory_does_no_harm(ros, rviz, tmp_path, monkeypatch):
+    [source] = angular_segmentation.__path__
+    shutil.copytree(
+        source, tmp_path / "angular_segmentation", ignore=shutil.ignore_patterns("*.so")
+    )
+    monkeypatch.chdir(tmp_path)
+    process = launch(ros, "xv11", env=rviz, emulator="true", rviz="true")
+    assert rviz_arguments(process)[:2] == ["-f", "laser"]
 
 
 def test_xv11_on_the_emulator_leaves_the_real_motor_alone(ros):
@@ -152,30 +161,3 @@ def test_xv11_on_a_port(ros):
     ros.until(lambda: answers and answers[-1].line_segments, "walls")
     ros.until(lambda: ros.node.count_publishers("/neato"), "the remapped scan topic")
     assert_ends_cleanly(process, 2)
-
-
-def test_replay_plays_a_bag_and_ends_with_it(ros, bag):
-    pytest.importorskip("ros2bag", reason="needs `ros2 bag play`")
-    answers = ros.listen(LineSegmentList, "/line_segments")
-    process = launch(ros, "replay", bag=bag)
-    assert process.wait() == 0
-    stamps = {each.header.stamp.sec * 10**9 + each.header.stamp.nanosec for each in answers}
-    assert stamps and stamps <= {each.stamp for each in RECORDED}
-    assert all(each.line_segments for each in answers)
-    assert process.log.count("process has finished cleanly") == 2, process.log
-    assert "ERROR" not in process.log
-
-
-def test_replay_ends_with_a_node_that_cannot_start(ros, bag):
-    file = ros.folder / "bad.yaml"
-    file.write_text("/**:\n  ros__parameters: {min_length: -1.0}\n")
-    process = launch(ros, "replay", bag=bag, params_file=file, loop="true")
-    process.wait()
-    assert "Cannot start: min_length" in process.log
-    assert "Playing all the same" not in process.log
-
-
-def test_replay_names_the_topics_if_the_bag_lacks_the_one_given(ros, bag):
-    process = launch(ros, "replay", bag=bag, scan_topic="front/scan")
-    assert process.wait() != 0
-    assert "has no scans on /front/scan. It has them on: /scan" in process.log

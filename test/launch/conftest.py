@@ -1,1 +1,0 @@
-from ..ros.conftest import ros  # noqa: F401
