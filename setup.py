@@ -154,6 +154,7 @@ setup(
             "backports.zstd; python_version < '3.14'",
             "lz4",
             "matplotlib>=3.6",
+            "mcap>=1.1",
             "pillow",
             "pypcd4",
             "pyyaml",

@@ -6,8 +6,12 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 
-# Makes a virtual environment with this Python, and enters it.
-new_venv() {
-    "$1" -m venv "$scratch/venv"
-    prepend PATH "$scratch/venv/bin"
+# The tests run side by side, so NumPy's own threads would only get in the way.
+export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
+side_by_side=(-n "$(nproc)" --dist worksteal)
+
+# enter_venv FOLDER PYTHON: enters a virtual environment, and makes it unless it is there.
+enter_venv() {
+    "$1/bin/python" -m pip --version &>/dev/null || "$2" -m venv --clear "$1"
+    prepend PATH "$1/bin"
 }
