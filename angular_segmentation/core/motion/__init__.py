@@ -1,0 +1,1 @@
+"""What a `Tracker` adds to the segmenter: motion, the timing of the sweep, and walls that last."""

@@ -1,0 +1,149 @@
+"""From a skewed scan to the one that a sensor standing still at its stamp would have taken."""
+
+from typing import Any
+
+import cython
+from cython.cimports.angular_segmentation.core.motion.beams import Beams
+from cython.cimports.angular_segmentation.core.motion.clock import Clock, tick
+from cython.cimports.angular_segmentation.core.motion.facets import draw
+from cython.cimports.angular_segmentation.core.motion.odometer import estimate, restart
+from cython.cimports.angular_segmentation.core.motion.rigid import (
+    Motion,
+    TwistRef,
+    added,
+    composed,
+    inverse,
+    no_twist,
+    pose_after,
+    scaled,
+    stir,
+    travel,
+)
+from cython.cimports.angular_segmentation.core.motion.timing import remember, vote
+from cython.cimports.libc.math import copysign, fabs, pi
+from cython.cimports.libc.string import memset
+
+STILL = cython.declare(cython.double, 0.012)  # m of stir in a sweep, below which noise is worse
+WILD = cython.declare(cython.double, 100.0)  # m/s of stir that no robot has
+KEY_INTERVAL = cython.declare(cython.double, 0.14)  # s
+MOST_REPEATS = cython.declare(cython.int, 2)  # after more, the sensor has stopped
+
+
+@cython.cclass
+class Corrector:
+    """Its fields are declared and explained in corrector.pxd."""
+
+    def __init__(self, parameters: Any, sweep: str, sweep_time: float) -> None:
+        self.beams, self.told_sweep, self.told_time = Beams(parameters), sweep, sweep_time
+        self.match.now = cython.address(self.sketches[0])
+        self.match.before = cython.address(self.sketches[1])
+        self.reset()
+
+    def reset(self) -> None:
+        memset(cython.address(self.clock), 0, cython.sizeof(Clock))
+        self.timing.known, self.timing.vote_count, self.timing.next_vote = False, 0, 0
+        self.sweep, self.source, self.pace, self.moved = "unknown", "none", 0.0, False
+        _start_afresh(self)
+
+    def velocity(self) -> tuple[float, float, float]:
+        return self.used.velocity.x, self.used.velocity.y, self.used.velocity.turn
+
+    def correct(self, stamp: float, velocity: Any) -> None:
+        """Move the loaded beams, by the given velocity or else by the scans' own."""
+        given = no_twist()
+        if velocity is not None:
+            given.x, given.y, given.turn = velocity
+        usable: cython.bint = velocity is not None and stir(given) < WILD
+        same: cython.bint = self.beams.fingerprint == self.fingerprint and self.beams.count > 0
+        self.repeats = min(self.repeats + 1, MOST_REPEATS + 1) if same else 0
+        self.fingerprint, self.interval = self.beams.fingerprint, 0.0
+        # A moving sensor never measures the same twice, so its driver has sent a scan again.
+        again: cython.bint = (
+            same and self.repeats <= MOST_REPEATS and stir(self.used.velocity) > 0.05
+        )
+        if not (again and self.source != "none" and 0 <= stamp - self.clock.stamp < 1):
+            _advance(self, stamp, cython.address(given) if usable else cython.NULL)
+        if self.moved:
+            self.beams.move(self.used, self.pace)
+
+    def learn(self) -> None:
+        """Study the sweep. The scan before the last has a velocity from both sides by now."""
+        if not self.interval or self.matched < 2 or not self.clock.period:
+            return
+        self.since_key += self.interval
+        settled: cython.bint = self.told_sweep == "instant" or (
+            self.told_sweep != "auto" and self.told_time
+        )
+        if self.since_key >= KEY_INTERVAL and not settled:
+            self.since_key = 0.0
+            velocity = scaled(added(self.mean, self.last_mean, 1.0), 0.5)
+            remember(cython.address(self.timing), self.match.before, self.last_pose, velocity)
+            vote(cython.address(self.timing), self.clock.period / (2 * pi), self.beams.way)
+
+
+@cython.cfunc
+def _start_afresh(c: Corrector) -> cython.void:
+    """Forget where the sensor is and how it moves, but not how it sweeps."""
+    restart(cython.address(c.odometer))
+    c.used, c.afresh, c.elapsed = c.odometer.motion, True, 0.0
+    c.stride = c.lead = c.pose = pose_after(no_twist())
+    c.matched = c.timing.key_count = 0
+
+
+@cython.cfunc
+def _advance(c: Corrector, stamp: float, given: TwistRef) -> cython.void:
+    o, match = cython.address(c.odometer), cython.address(c.match)
+    interval = c.interval = tick(cython.address(c.clock), stamp)
+    _choose_pace(c)
+    match.now, match.before = match.before, match.now
+    match.interval, match.pace = interval, c.pace
+    draw(match.now, c.beams)
+    trusted: cython.bint = given != cython.NULL
+    if interval:
+        trusted = estimate(o, match, given)
+    else:
+        _start_afresh(c)
+        if given:
+            o.motion.velocity = given[0]
+
+    c.source, c.used = "estimated", o.motion
+    if trusted:
+        c.source, c.used.velocity = "given", given[0]
+    elif not o.measured or not c.clock.period:
+        c.source, c.used = "none", Motion(no_twist(), no_twist())
+    c.moved = min(stir(c.used.velocity), stir(o.motion.velocity)) * c.sweep_time > STILL
+
+    step = travel(o.motion, -interval, 0.0)
+    lead = pose_after(travel(c.used, -0.5 * c.sweep_time * c.moved, 0.0))
+    if interval:
+        c.stride = composed(composed(c.stride, c.lead), composed(pose_after(step), inverse(lead)))
+        c.last_pose, c.pose = c.pose, composed(c.pose, pose_after(step))
+        c.last_mean, c.mean = c.mean, scaled(step, 1 / interval)
+    c.lead, c.elapsed = lead, c.elapsed + interval
+    c.matched = min(c.matched + 1, 2) if o.measured else 0
+    if not o.measured:
+        c.timing.key_count = 0
+
+
+@cython.cfunc
+def _choose_pace(c: Corrector) -> cython.void:
+    """What the user says comes first, then what the data show, and the message last."""
+    t, span = cython.address(c.timing), c.beams.last - c.beams.first
+    full, stated = c.clock.period / (2 * pi), c.beams.stated_pace
+    usual = stated if 0.7 * full < stated < 1.1 * full or (not full and stated < 0.2) else full
+    pace = 0.0
+    if t.known and fabs(t.pace) > max(0.12 * full, 2 * t.error):
+        size = min(fabs(t.pace), usual)
+        nearest = stated if fabs(stated - size) < fabs(usual - size) else usual
+        pace = copysign(nearest if fabs(nearest - size) < 0.2 * nearest + t.error else size, t.pace)
+
+    sweep = c.told_sweep
+    if sweep == "auto":
+        sweep = "forwards" if pace > 0 else "backwards" if pace < 0 else "instant"
+        sweep = sweep if t.known else "unknown"
+    sign = 1.0 if sweep == "forwards" else -1.0 if sweep == "backwards" else 0.0
+    size = sign * pace if sign * pace > 0 else usual
+    if c.told_time and span > 1e-3:
+        size = c.told_time / span
+    c.retimed |= sweep != c.sweep and (sign != 0 or c.pace != 0)
+    c.sweep, c.pace, c.sweep_time = sweep, sign * size * c.beams.way, fabs(sign) * size * span

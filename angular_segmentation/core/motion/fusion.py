@@ -1,0 +1,127 @@
+"""Adding a segment to the wall that it shows, which may prove two walls to be one."""
+
+import cython
+from cython.cimports.angular_segmentation.core.kit.geometry import (
+    Line,
+    Moments,
+    along,
+    combined,
+    line_of,
+    no_moments,
+    point_at,
+    with_point,
+)
+from cython.cimports.angular_segmentation.core.motion.beams import Beams
+from cython.cimports.angular_segmentation.core.motion.ends import classify
+from cython.cimports.angular_segmentation.core.motion.pairing import misfit
+from cython.cimports.angular_segmentation.core.motion.walls import (
+    MOST_WALLS,
+    EndRef,
+    Kind,
+    MapRef,
+    SightingRef,
+    Wall,
+    WallRef,
+    kind_of,
+    new_end,
+)
+from cython.cimports.libc.math import sqrt
+from cython.cimports.libc.string import memset
+
+SAME_END = cython.declare(cython.double, 0.12)  # m
+FOLLOW = cython.declare(cython.double, 0.35)  # the say that one scan has in an end
+CONVINCING = cython.declare(cython.double, 10.0)  # returns that make a wall at first sight
+
+
+@cython.cfunc
+def absorb(m: MapRef, index: cython.int, beams: Beams, tolerance: float) -> cython.void:
+    s = m.sightings + index
+    tolerance += min(s.rms_error, 0.03)
+    s.wall = -1
+    for k in range(m.count):
+        if misfit(m.walls + k, s) < tolerance:
+            s.wall = k if s.wall < 0 else _merge(m, s.wall, k, index)
+    if s.wall < 0:
+        if m.count == MOST_WALLS:
+            return
+        s.wall, m.count = m.count, m.count + 1
+        _found(m.walls + s.wall, s)
+
+    wall = m.walls + s.wall
+    _refit(wall, _moments(s))
+    for side in range(2):
+        at = along(wall.line, point_at(s.line, s.ends[side]))
+        _move_end(cython.address(wall.ends[side]), at, s, side, beams)
+    wall.rms_error += FOLLOW * (s.rms_error - wall.rms_error)
+    wall.point_count = s.point_count + (wall.point_count if wall.sighted else 0)
+    wall.evidence += min(s.point_count / CONVINCING, s.ends[1] - s.ends[0] + 0.5)
+    wall.sighted = True
+
+
+@cython.cfunc
+def _found(wall: WallRef, s: SightingRef) -> cython.void:
+    memset(wall, 0, cython.sizeof(Wall))
+    wall.line, wall.rms_error = s.line, s.rms_error
+    for side in range(2):
+        wall.ends[side].at = s.ends[side]
+
+
+@cython.cfunc
+def _merge(m: MapRef, a: cython.int, b: cython.int, index: cython.int) -> cython.int:
+    """The older id stays."""
+    if m.walls[b].id and (not m.walls[a].id or m.walls[b].id < m.walls[a].id):
+        a, b = b, a
+    wall, other = m.walls + a, m.walls + b
+    _refit(wall, other.moments)
+    for side in range(2):
+        at = along(wall.line, point_at(other.line, other.ends[side].at))
+        if (2 * side - 1) * (at - wall.ends[side].at) > 0:
+            wall.ends[side] = other.ends[side]
+            wall.ends[side].at = at
+    wall.point_count = wall.point_count * wall.sighted + other.point_count * other.sighted
+    wall.sighted, other.gone = wall.sighted or other.sighted, True
+    for i in range(index):
+        if m.sightings[i].wall == b:
+            m.sightings[i].wall = a
+    return a
+
+
+@cython.cfunc
+def _moments(s: SightingRef) -> Moments:
+    """Two points that say as much about the line as the segment's covariance does."""
+    arm, weight = sqrt(s.variance / s.angle_variance), 0.5 / s.variance
+    moments = with_point(no_moments(), point_at(s.line, s.centre - arm), weight)
+    return with_point(moments, point_at(s.line, s.centre + arm), weight)
+
+
+@cython.cfunc
+def _refit(wall: WallRef, more: Moments) -> cython.void:
+    wall.moments = combined(wall.moments, more, 1.0)
+    line = line_of(wall.moments)
+    if line.nx * wall.line.nx + line.ny * wall.line.ny < 0:
+        line = Line(-line.nx, -line.ny, -line.radius)
+    for side in range(2):
+        wall.ends[side].at = along(line, point_at(wall.line, wall.ends[side].at))
+    wall.line = line
+
+
+@cython.cfunc
+def _move_end(
+    end: EndRef, at: float, s: SightingRef, side: cython.int, beams: Beams
+) -> cython.void:
+    """An end that is in plain view is averaged. One that is hidden can only move outwards."""
+    gain = (2 * side - 1) * (at - end.at)
+    if gain < -2 * SAME_END:
+        return
+    kind = classify(s, side, beams)
+    if gain > SAME_END:
+        end[0] = new_end(at, kind, FOLLOW)
+        return
+    if kind == Kind.HIDDEN and gain < -0.25 * SAME_END and kind_of(end) != Kind.HIDDEN:
+        return
+    if kind != Kind.HIDDEN:
+        end.at += (FOLLOW if kind_of(end) != Kind.HIDDEN else 1.0) * (at - end.at)
+    elif gain > 0:
+        end.at = at
+    for k in range(3):
+        end.votes[k] += FOLLOW * ((k == kind) - end.votes[k])

@@ -1,0 +1,130 @@
+"""The walls' life from scan to scan: carried along, seen again, carved, and forgotten."""
+
+from typing import Any
+
+import cython
+from cython.cimports.angular_segmentation.core.kit.geometry import (
+    Line,
+    Vector,
+    along,
+    combined,
+    no_moments,
+)
+from cython.cimports.angular_segmentation.core.kit.memory import doubles, ints
+from cython.cimports.angular_segmentation.core.motion.carving import carve
+from cython.cimports.angular_segmentation.core.motion.corrector import Corrector
+from cython.cimports.angular_segmentation.core.motion.fusion import absorb
+from cython.cimports.angular_segmentation.core.motion.pairing import align, carry
+from cython.cimports.angular_segmentation.core.motion.report import report
+from cython.cimports.angular_segmentation.core.motion.rigid import inverse, no_twist, pose_after
+from cython.cimports.angular_segmentation.core.motion.walls import (
+    MOST_WALLS,
+    Kind,
+    Map,
+    MapRef,
+    new_end,
+    size_of,
+)
+from cython.cimports.libc.math import cos, fabs, sin
+
+MEMORY = cython.declare(cython.double, 3.0)  # s that a wall outlasts its last sighting,
+TRIAL = cython.declare(cython.double, 0.5)  # and one that has no id yet
+HORIZON = cython.declare(cython.double, 20.0)  # m of a wall that are kept beyond the sensor's view
+FADE = cython.declare(cython.double, 0.85)  # what is left of a sighting's weight after each scan
+SAME_WALL = cython.declare(cython.double, 0.04)  # m
+
+
+@cython.cclass
+class Keeper:
+    _map: Map
+
+    def __init__(self, parameters: Any) -> None:
+        m = cython.address(self._map)
+        m.min_length, m.min_points = parameters.min_length, parameters.min_points
+        m.max_opening = parameters.max_opening
+
+    def update(self, c: Corrector, segmentation: Any) -> Any:
+        """The Walls, after the scan that `c` has corrected and that gave this segmentation."""
+        m, labels = cython.address(self._map), segmentation.labels
+        if c.afresh:
+            m.count = 0
+        _read(m, segmentation.lines)
+        carry(m, inverse(c.stride))
+        # Walls from before the sweep was known are skewed. They keep their ids, and little else.
+        skewed = c.retimed and c.moved
+        _fade(m, 1e-3 if skewed else FADE)
+        align(m, 0.1)
+        align(m, 0.04)
+        for i in range(m.sighting_count):
+            absorb(m, i, c.beams, 3 * SAME_WALL if skewed else SAME_WALL)
+        for k in range(m.count):
+            if not m.walls[k].gone:
+                carve(m, k, c.beams, ints(labels))
+                m.walls[k].gone |= skewed and not m.walls[k].sighted
+        _name(m)
+        _forget(m, c.elapsed, c.beams.farthest + HORIZON)
+        c.stride, c.elapsed, c.afresh, c.retimed = pose_after(no_twist()), 0.0, False, False
+        return report(m)
+
+    def line_ids(self) -> list[int]:
+        m = cython.address(self._map)
+        return [int(m.sightings[i].id) or -1 for i in range(m.sighting_count)]
+
+
+@cython.cfunc
+def _read(m: MapRef, lines: Any) -> cython.void:
+    start, end = doubles(lines.start), doubles(lines.end)
+    radius, angle = doubles(lines.radius), doubles(lines.angle)
+    covariance, rms_error = doubles(lines.covariance), doubles(lines.rms_error)
+    point_count, n = ints(lines.point_count), cython.cast(cython.int, len(lines.radius))
+    m.sighting_count = n = min(n, MOST_WALLS)
+    for i in range(n):
+        s = m.sightings + i
+        s.line = Line(cos(angle[i]), sin(angle[i]), radius[i])
+        s.ends[0] = along(s.line, Vector(start[2 * i], start[2 * i + 1]))
+        s.ends[1] = along(s.line, Vector(end[2 * i], end[2 * i + 1]))
+        s.rms_error, s.point_count, s.meets[0], s.meets[1] = rms_error[i], point_count[i], 0, 0
+        s.centre = covariance[4 * i + 1] / covariance[4 * i + 3]
+        # The floors keep the weights finite for a scan that has no noise.
+        s.variance = max(covariance[4 * i] - s.centre * covariance[4 * i + 1], 0.0) + 1e-6
+        s.angle_variance = covariance[4 * i + 3] + 1e-5 / ((s.ends[1] - s.ends[0]) ** 2 + 1e-6)
+    for i in range(n):
+        for j in range(n):
+            if fabs(end[2 * i] - start[2 * j]) + fabs(end[2 * i + 1] - start[2 * j + 1]) < 1e-6:
+                m.sightings[i].meets[1] = m.sightings[j].meets[0] = True
+
+
+@cython.cfunc
+def _fade(m: MapRef, share: float) -> cython.void:
+    for k in range(m.count):
+        wall = m.walls + k
+        wall.sighted = False
+        if wall.moments.w > 1e3:  # 3 cm, which a wall is always known to
+            wall.moments = combined(no_moments(), wall.moments, share)
+
+
+@cython.cfunc
+def _name(m: MapRef) -> cython.void:
+    for k in range(m.count):
+        wall = m.walls + k
+        if not wall.id and not wall.gone and wall.evidence >= 1:
+            wall.id = m.last_id = max(m.last_id + 1, 1)
+    for i in range(m.sighting_count):
+        s = m.sightings + i
+        s.id = m.walls[s.wall].id if s.wall >= 0 else 0
+
+
+@cython.cfunc
+def _forget(m: MapRef, elapsed: float, horizon: float) -> cython.void:
+    kept = 0
+    for k in range(m.count):
+        wall = m.walls + k
+        wall.unseen = 0.0 if wall.sighted or (wall.seen and wall.id) else wall.unseen + elapsed
+        if wall.ends[0].at < -horizon:
+            wall.ends[0] = new_end(-horizon, Kind.HIDDEN, 1.0)
+        if wall.ends[1].at > horizon:
+            wall.ends[1] = new_end(horizon, Kind.HIDDEN, 1.0)
+        if not wall.gone and size_of(wall) > 0 and wall.unseen <= (MEMORY if wall.id else TRIAL):
+            m.walls[kept] = wall[0]
+            kept += 1
+    m.count = kept

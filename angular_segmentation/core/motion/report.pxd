@@ -1,0 +1,3 @@
+from angular_segmentation.core.motion.walls cimport MapRef
+
+cdef object report(MapRef m)

@@ -1,0 +1,68 @@
+# The walls that are remembered, in the sensor's frame, and the segments of the latest scan.
+
+from angular_segmentation.core.kit.geometry cimport Line, Moments
+
+cdef enum:
+    MOST_WALLS = 256
+
+cdef enum Kind:
+    CORNER
+    EDGE
+    HIDDEN
+
+ctypedef struct End:
+    double at  # along the line
+    double votes[3]  # for each Kind
+ctypedef End* EndRef
+
+ctypedef struct Wall:
+    Moments moments  # of its sightings, weighted by the inverses of their variances
+    Line line  # the radius is negative while the sensor is behind it
+    End ends[2]  # low and high
+    double rms_error
+    double evidence  # that it is a wall
+    double unseen  # s
+    unsigned int id  # 0 until it is first reported
+    int point_count
+    int doubts  # scans in a row that showed an opening
+    bint sighted  # as a segment of this scan
+    bint seen  # as that, or as returns
+    bint gone
+ctypedef Wall* WallRef
+
+ctypedef struct Sighting:
+    Line line
+    double ends[2]
+    bint meets[2]  # another segment
+    double centre  # where along the line it is surest
+    double variance  # across the line, there
+    double angle_variance
+    double rms_error
+    int point_count
+    int wall  # its row among the walls, or -1, until some are forgotten
+    unsigned int id  # of that wall
+ctypedef Sighting* SightingRef
+
+ctypedef struct Map:
+    double min_length, max_opening
+    int min_points
+    unsigned int last_id
+    int count, sighting_count
+    Wall walls[MOST_WALLS]
+    Sighting sightings[MOST_WALLS]
+ctypedef Map* MapRef
+
+cdef inline End new_end(double at, Kind kind, double weight) noexcept:
+    cdef End end
+    end.at = at
+    end.votes[0] = end.votes[1] = end.votes[2] = 0
+    end.votes[<int>kind] = weight
+    return end
+
+cdef inline Kind kind_of(End* end) noexcept:
+    if end.votes[2] >= max(end.votes[0], end.votes[1]):
+        return HIDDEN
+    return CORNER if end.votes[0] > end.votes[1] else EDGE
+
+cdef inline double size_of(Wall* wall) noexcept:
+    return wall.ends[1].at - wall.ends[0].at
