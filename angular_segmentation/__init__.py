@@ -6,6 +6,8 @@ from .parameters import Parameters
 from .results import Circles, Corners, Lines, Segmentation, Stages
 from .scan import Scan
 from .segmenter import Segmenter
+from .tracked import End, Tracked, Walls
+from .tracker import Tracker
 
 __all__ = [
     "Circles",
@@ -13,11 +15,15 @@ __all__ = [
     "Dbscan1D",
     "DockFinder",
     "DockPose",
+    "End",
     "Lines",
     "Parameters",
     "Scan",
     "Segmentation",
     "Segmenter",
     "Stages",
+    "Tracked",
+    "Tracker",
+    "Walls",
     "dbscan1d",
 ]
