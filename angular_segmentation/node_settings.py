@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+from .clouds import CloudSettings
 from .drawing.markers import MarkerSettings
 from .parameters import Parameters, Settings, setting
+from .tracker import MAX_SWEEP_TIME, SWEEPS
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,14 @@ class SweepSettings(Settings):
     sweep: str = setting(
         "auto",
         "The order in which the beams are measured. auto finds it from the scans.",
-        choices=("auto", "forwards", "backwards", "instant"),
+        choices=SWEEPS,
     )
     sweep_time: float = setting(
-        0.0, "Time from the first beam to the last. 0 finds it from the scans.", "s", 0.0, 10.0
+        0.0,
+        "Time from the first beam to the last. 0 finds it from the scans.",
+        "s",
+        0.0,
+        MAX_SWEEP_TIME,
     )
 
 
@@ -56,9 +62,17 @@ class InputSettings(Settings):
 
     input: str = setting(
         "auto",
-        "The topic to take. auto takes the first of the others that delivers.",
+        "The topic to take. auto prefers them in this order.",
         choices=("auto", "scan", "echoes", "cloud"),
     )
 
 
-SEGMENTATION_SETTINGS: tuple[type[Settings], ...] = (Parameters, MarkerSettings, WatchdogSettings)
+SEGMENTATION_SETTINGS: tuple[type[Settings], ...] = (
+    Parameters,
+    TrackingSettings,
+    SweepSettings,
+    InputSettings,
+    CloudSettings,
+    MarkerSettings,
+    WatchdogSettings,
+)

@@ -24,6 +24,24 @@
     # False runs the paper's algorithm alone, which ignores min_length, max_gap, max_opening and
     # range_noise.
     refine: true
+    # Correct segments, circles and corners for motion. False takes each scan on its own.
+    deskew: true
+    # Frame of the walls: one fixed to the sensor, or the odometry's. Empty is the scan's.
+    target_frame: ''
+    # The order in which the beams are measured. auto finds it from the scans. Allowed: auto,
+    # forwards, backwards, instant.
+    sweep: auto
+    # Time from the first beam to the last. 0 finds it from the scans. Allowed: 0 to 10 s.
+    sweep_time: 0.0
+    # The topic to take. auto prefers them in this order. Allowed: auto, scan, echoes, cloud.
+    input: auto
+    # Bottom of the band of a cloud, above its frame's origin. Allowed: -10000 to 10000 m.
+    min_height: 0.0
+    # Top of the band. With both 0, it is level with the sensor and clear of the floor. Allowed:
+    # -10000 to 10000 m.
+    max_height: 0.0
+    # Frame, with x forward, of the results of an optical cloud. Empty drops _optical.
+    cloud_frame: ''
     # Also draw the returns on line_markers, coloured by this, with noise in grey. Allowed: none,
     # segment, angular_cluster.
     marker_points: none

@@ -29,6 +29,7 @@ class Robot:
         self._history = History()
         # Asked for every scan, and always the same.
         self._fixed = lru_cache(16)(self._frames.pose)
+        self._root = lru_cache(16)(self._frames.root)
         self._leverage = lru_cache(16)(self._find_leverage)
         self.odometry_problem = ""  # why `velocity` last had odometry and gave None
 
@@ -38,8 +39,8 @@ class Robot:
 
     def add_transforms(self, message: Any) -> None:
         """Take a TFMessage of /tf_static. A bad transform is a ValueError, after the others."""
-        self._fixed.cache_clear()
-        self._leverage.cache_clear()
+        for cached in (self._fixed, self._root, self._leverage):
+            cached.cache_clear()
         problem = ""
         for each in message.transforms:
             position, rotation = each.transform.translation, each.transform.rotation
@@ -87,6 +88,14 @@ class Robot:
                     f"the odometry does not cover the scan: {_lateness(newest, stamp)}"
                 )
         raise UnknownPose(f"neither /tf_static nor the odometry joins {frame!r} to {within!r}")
+
+    def is_upside_down(self, frame: str) -> bool:
+        """Whether the frame's z axis points down on the robot. False if nothing says so."""
+        newest = self._history.newest
+        for base in (newest.child_frame if newest else "base_link", "base_link", self._root(frame)):
+            if mount := self._fixed(frame, base):
+                break
+        return mount is not None and bool(mount.rotation[2, 2] < 0)
 
     def _find_leverage(self, frame: str, base: str) -> list[list[float]] | None:
         """The 3 by 6 matrix that takes the base's twist to the frame's velocity in its plane."""

@@ -67,6 +67,9 @@ class StaticFrames:
                 return theirs[name].inverse() @ pose
         return None
 
+    def root(self, frame: str) -> str:
+        return [*self._ancestors(frame)][-1]
+
     def _ancestors(self, frame: str) -> dict[str, Transform]:
         """The frame's pose in itself and in each frame above it, nearest first."""
         name, pose, found = frame_name(frame), IDENTITY, {}

@@ -1,42 +1,39 @@
-"""The lifecycle node that turns laser scans into line segments, circles and corners."""
+"""The lifecycle node that turns laser scans into line segments, circles, corners and walls."""
 
-import time
 from contextlib import ExitStack
+from dataclasses import replace
 
-from rclpy.duration import Duration
-from rclpy.publisher import Publisher, PublisherEventCallbacks
-from rclpy.qos import QoSProfile, ReliabilityPolicy
-from sensor_msgs.msg import LaserScan
-from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
-from ..drawing.markers import Drawing, MarkerSettings, draw_circles, draw_corners, draw_lines
-from ..node_settings import SEGMENTATION_SETTINGS, WatchdogSettings
-from ..parameters import Parameters
-from ..scan import Scan
+from ..drawing.markers import MarkerSettings, WallPainter, draw_circles, draw_corners, draw_lines
+from ..frames import moved_walls
+from ..node_settings import SEGMENTATION_SETTINGS, InputSettings, SweepSettings, TrackingSettings
+from ..parameters import Parameters, describe
 from ..segmenter import Segmenter
-from .runtime.diagnostics import Report, Throttle
-from .runtime.health import ScanHealth
+from ..tracked import Walls
+from .runtime.diagnostics import OK, WARN, Report, Throttle
 from .runtime.lifecycle import ManagedNode
+from .runtime.odometry import listen_to_robot
+from .runtime.outlets import Outlets
 from .runtime.process import run
+from .runtime.scans import TOPICS, Arrival, ScanSupply
+from .runtime.tracking import Tracking
 from .wire import messages
-from .wire.interfaces import CircleList, CornerList, LineSegmentList
+from .wire.interfaces import CircleList, CornerList, LineSegmentList, WallList
+from .wire.readers import Header
 
-# Best effort in and reliable out match every peer. A queue of one holds only the newest scan.
-_SCAN_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-_OUTPUT_QOS = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
-# rclpy would poll two more handles for each publisher, several times a scan, only to warn of a
-# mismatch that the subscriber is told of too.
-_NO_EVENTS = PublisherEventCallbacks(use_default_callbacks=False)
-_ERASE_TIMEOUT = Duration(seconds=0.1)
 _OUTPUTS = {
     "line_segments": LineSegmentList,
     "circles": CircleList,
     "corners": CornerList,
+    "walls": WallList,
     "line_markers": MarkerArray,
     "circle_markers": MarkerArray,
     "corner_markers": MarkerArray,
+    "wall_markers": MarkerArray,
 }
+_WALL_TOPICS = {"walls", "wall_markers"}
+_TRACKER_SETTINGS = {each.name for cls in (Parameters, SweepSettings) for each in describe(cls)}
 
 
 class SegmentationNode(ManagedNode):
@@ -45,94 +42,93 @@ class SegmentationNode(ManagedNode):
     def __init__(self) -> None:
         super().__init__("angular_segmentation", *SEGMENTATION_SETTINGS)
         self._segmenter = Segmenter(self.settings(Parameters))
-        self._outputs: dict[str, Publisher] = {}
-        self._drawn: dict[str, tuple[Header, list[Drawing]]] = {}
-        self._refusals, self._silences = Throttle(10.0), Throttle(60.0)
+        self._tracking = Tracking(self.settings(Parameters), self.settings(SweepSettings))
+        self._painter = WallPainter()
+        self._frame_problem, self._frame_warnings = "", Throttle(10.0)
 
     def configure(self, undo: ExitStack) -> None:
-        undo.callback(self._outputs.clear)
-        for topic, message_type in _OUTPUTS.items():
-            self._outputs[topic] = self.create_lifecycle_publisher(
-                message_type, topic, _OUTPUT_QOS, event_callbacks=_NO_EVENTS
-            )
-            undo.callback(self.destroy_lifecycle_publisher, self._outputs[topic])
+        self._outlets = Outlets(self, undo, _OUTPUTS)
 
     def activate(self, undo: ExitStack) -> None:
-        self._health = ScanHealth()
-        undo.callback(self._erase_markers)
+        undo.callback(self._outlets.erase_all)
         # Only while active: rclpy gates publishers, not subscriptions.
-        self._scans = self.create_subscription(LaserScan, "scan", self._on_scan, _SCAN_QOS)
-        undo.callback(self.destroy_subscription, self._scans)
-        self.get_logger().info(f"Segmenting scans from {self._scans.topic_name}")
+        self._robot, self._frame_problem = listen_to_robot(self, undo), ""
+        self._tracking.start(self._robot)
+        self._supply = ScanSupply(self, self._answer, self._inputs())
+        undo.callback(self._supply.close)
+        self.get_logger().info(f"Segmenting scans from {self._supply.choices}")
 
     def settings_changed(self, names: set[str]) -> None:
-        self._segmenter = Segmenter(self.settings(Parameters))
+        if names & _TRACKER_SETTINGS:
+            self._segmenter = Segmenter(self.settings(Parameters))
+            self._tracking.tune(self.settings(Parameters), self.settings(SweepSettings))
+        if "input" in names and self.state == "active":
+            self._supply.choose(self._inputs())
 
     def diagnose(self) -> Report:
-        topic, timeout = self._scans.topic_name, self.settings(WatchdogSettings).scan_timeout
-        report = self._health.report(topic, self.count_publishers(topic), timeout)
-        if self._health.is_silent(timeout) and self._silences.allows():
-            self.get_logger().warning(report.message)
-        return report
+        report = self._supply.diagnose()
+        if self._frame_problem and report.level == OK:
+            report = replace(report, level=WARN, message=self._frame_problem)
+        return replace(report, values={**report.values, **self._tracking.values()})
 
-    def _on_scan(self, message: LaserScan) -> None:
-        began = time.perf_counter()
-        try:
-            scan = Scan(
-                message.ranges,
-                message.angle_min,
-                message.angle_increment,
-                message.range_min,
-                message.range_max,
-            )
-            wanted = {topic for topic, out in self._outputs.items() if out.get_subscription_count()}
-            if wanted:
-                self._answer(message.header, scan, wanted)
-        except Exception as error:  # Whatever one scan does, the next deserves an answer.
-            reason = str(error) if isinstance(error, ValueError) else repr(error)
-            self._health.refused(message.header.frame_id, reason)
-            if self._refusals.allows():
-                self.get_logger().warning(f"Refused a scan: {reason}")
+    def _inputs(self) -> list[str]:
+        return [name for name in TOPICS if self.settings(InputSettings).input in (name, "auto")]
+
+    def _answer(self, scan: Arrival) -> bool:
+        out, header, self._frame_problem = self._outlets, scan.header, ""
+        if not (wanted := out.wanted()):
+            return False
+        style, deskew = self.settings(MarkerSettings), self.settings(TrackingSettings).deskew
+        extras = {
+            "circles": "circles" in wanted or "circle_markers" in wanted,
+            "corners": "corners" in wanted or "corner_markers" in wanted,
+            "stages": "line_markers" in wanted and style.needs_stages,
+        }
+        if deskew:
+            result = self._tracking.correct(scan, **extras)
         else:
-            seconds = time.perf_counter() - began if wanted else None
-            self._health.accepted(message.header.frame_id, seconds)
+            result = self._segmenter.segment(scan.geometry, **extras)
 
-    def _answer(self, header: Header, scan: Scan, wanted: set[str]) -> None:
-        style = self.settings(MarkerSettings)
-        result = self._segmenter.segment(
-            scan,
-            circles="circles" in wanted or "circle_markers" in wanted,
-            corners="corners" in wanted or "corner_markers" in wanted,
-            stages="line_markers" in wanted and style.needs_stages,
-        )
-        # What a robot steers by goes out before what a person looks at.
+        # What a robot steers by goes out first, and what a person looks at last.
         if "line_segments" in wanted:
-            self._outputs["line_segments"].publish(
-                messages.line_segment_list(header, result.lines, result.labels)
-            )
+            labels = scan.relabel(result.labels) if scan.relabel else result.labels
+            out.publish("line_segments", messages.line_segment_list(header, result.lines, labels))
         if "circles" in wanted:
-            self._outputs["circles"].publish(messages.circle_list(header, result))
+            out.publish("circles", messages.circle_list(header, result))
         if "corners" in wanted:
-            self._outputs["corners"].publish(messages.corner_list(header, result))
+            out.publish("corners", messages.corner_list(header, result))
+        if wanted & _WALL_TOPICS:
+            if not deskew:
+                self._tracking.correct(scan)
+            self._publish_walls(header, self._tracking.track().walls, wanted)
+        elif deskew:
+            self._tracking.track()
         if "line_markers" in wanted:
-            self._draw("line_markers", header, draw_lines(scan, result, style))
+            points = self._tracking.points() if deskew else scan.geometry
+            out.draw("line_markers", header, draw_lines(points, result, style))
         if "circle_markers" in wanted:
-            self._draw("circle_markers", header, draw_circles(result, style))
+            out.draw("circle_markers", header, draw_circles(result, style))
         if "corner_markers" in wanted:
-            self._draw("corner_markers", header, draw_corners(result, style))
+            out.draw("corner_markers", header, draw_corners(result, style))
+        return True
 
-    def _draw(self, topic: str, header: Header, drawings: list[Drawing]) -> None:
-        self._outputs[topic].publish(messages.marker_array(header, drawings))
-        self._drawn[topic] = header, drawings
-
-    def _erase_markers(self) -> None:
-        drawn, self._drawn = self._drawn, {}
-        for topic, (header, drawings) in drawn.items():
-            blanks = [Drawing(each.ns, each.type) for each in drawings]
-            self._outputs[topic].publish(messages.marker_array(header, blanks))
-        # The publishers may be destroyed next, and what is still under way would go with them.
-        for topic in drawn:
-            self._outputs[topic].wait_for_all_acked(_ERASE_TIMEOUT)
+    def _publish_walls(self, header: Header, walls: Walls, wanted: set[str]) -> None:
+        walls = self._tracking.numbered(walls)
+        if frame := self.settings(TrackingSettings).target_frame:
+            try:
+                walls = moved_walls(walls, self._robot.pose(header.frame_id, frame, header.seconds))
+            except ValueError as error:
+                self._frame_problem = f"No walls in target_frame {frame!r}: {error}"
+                if self._frame_warnings.allows():
+                    self.get_logger().warning(self._frame_problem)
+                self._outlets.erase("wall_markers")
+                return
+            header = header._replace(frame_id=frame)
+        if "walls" in wanted:
+            self._outlets.publish("walls", messages.wall_list(header, walls))
+        if "wall_markers" in wanted:
+            drawings = self._painter.draw(walls, self.settings(MarkerSettings))
+            self._outlets.draw("wall_markers", header, drawings)
 
 
 def main() -> int:

@@ -1,8 +1,9 @@
-"""Latency and memory of the node, beside an rclpy node that answers with an empty list.
+"""Latency, processor time and memory of the node, beside an rclpy node that does nothing.
 
 Latency runs from publishing a 1081-beam scan to holding its segments as Python objects in another
-process. The nodes take turns, so that whatever else the machine does affects them alike. Markers
-are received but not decoded: RViz does that in C++, in a process of its own.
+process. The sensor moves, and the node corrects for that and keeps its bond. The nodes take turns,
+so that whatever else the machine does affects them alike. Other topics are received but not
+decoded: RViz does that in C++, in a process of its own.
 """
 
 import sys
@@ -10,26 +11,32 @@ import time
 from contextlib import ExitStack
 
 import numpy as np
+from bond.msg import Status
+from nav_msgs.msg import Odometry
 from rclpy.serialization import deserialize_message
 
-from angular_segmentation.simulation import PLANS, observations
+from angular_segmentation.simulation import PLANS, SENSORS
+from angular_segmentation.simulation.drives import Spin, drive, weave
 from angular_segmentation_msgs.msg import LineSegmentList
 from testbed.ros.chain import own_transports
-from testbed.ros.feed import OUTPUTS, SEGMENTATION, Feed, to_message
+from testbed.ros.feed import OUTPUTS, SEGMENTATION, Feed, to_message, to_odometry
 from testbed.ros.harness import Graph
 
-MAX_LATENCY_RATIO = 2.0
+MAX_LATENCY_RATIO = 1.25
 MAX_EXTRA_MEMORY = 20.0  # MB
-SCANS, WARM_UP = 2000, 100
+SCANS = 1400
+WARM_UP = 50  # scans of each drive, in which the node finds the sweep
 PAUSE = 0.003  # s; lets a node go back to waiting, as it does between a lidar's scans
+SPIN = Spin(SENSORS["hokuyo_1081"], period=0.1)
 
-LINES, MARKERS = ["line_segments"], ["line_segments", "line_markers"]
+LINES = ["line_segments"]
 CASES = {
     "empty node": ("benchmarks.nodes.node_baseline", LINES, "none"),
     "segments": (SEGMENTATION[0], LINES, "none"),
-    "with line markers": (SEGMENTATION[0], MARKERS, "none"),
-    "with coloured points": (SEGMENTATION[0], MARKERS, "segment"),
-    "all six topics": (SEGMENTATION[0], list(OUTPUTS), "segment"),
+    "with odometry": (SEGMENTATION[0], LINES, "none"),
+    "with walls": (SEGMENTATION[0], [*LINES, "walls"], "none"),
+    "with line markers": (SEGMENTATION[0], [*LINES, "line_markers"], "none"),
+    "all eight topics": (SEGMENTATION[0], list(OUTPUTS), "segment"),
 }
 
 
@@ -46,42 +53,59 @@ def round_trip(feed: Feed, scan: object) -> tuple[float, float]:
     return 1e3 * (segments - began), 1e3 * (time.perf_counter() - began)
 
 
+def drives(count: int) -> list[list[tuple[object, object]]]:
+    """For each plan, the scans and odometry of a drive."""
+    rng, found = np.random.default_rng(0), []
+    seconds = (WARM_UP + count // len(PLANS)) * SPIN.period
+    for make in PLANS.values():
+        steps = [
+            (round(s.stamp * 1e9), s) for s in drive(make(rng), SPIN, weave(rng), seconds, rng)
+        ]
+        found.append(
+            [(to_message(s.scan, t), to_odometry(s.odometry, t, child="laser")) for t, s in steps]
+        )
+    return found
+
+
 def main(count: int = SCANS) -> bool:
-    scans = [
-        to_message(seen.scan)
-        for plan in PLANS
-        for seen in observations(plan, "hokuyo_1081", count=25, seed=0)
-    ]
+    plans, times, sweeps = drives(count), [], set()
     # A probe for each node, so that none pays for waiting on the others' topics.
     with ExitStack() as stack:
         nodes, feeds = {}, {}
+        manager = stack.enter_context(Graph())
         for index, (name, (module, topics, points)) in enumerate(CASES.items()):
-            ros = stack.enter_context(Graph())
-            arguments = [
-                "--ros-args",
-                "-r",
-                f"__ns:=/case{index}",
-                "-p",
-                f"marker_points:={points}",
-            ]
+            ros, space = stack.enter_context(Graph()), f"case{index}"
+            arguments = ["--ros-args", "-r", f"__ns:=/{space}", "-p", f"marker_points:={points}"]
             # The empty node too gets the transport that ours has on a robot.
             env = own_transports(ros) | {"FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}
             nodes[name] = ros.run(sys.executable, "-m", module, *arguments, env=env)
-            feeds[name] = Feed(ros, topics, f"case{index}").connect()
-        times = [
-            [round_trip(feed, scans[turn % len(scans)]) for feed in feeds.values()]
-            for turn in range(WARM_UP + count)
-        ]
+            manager.listen(Status, f"/{space}/bond", 1)
+            if name == "with odometry":
+                wheels = ros.node.create_publisher(Odometry, f"/{space}/odom", 10)
+            feeds[name] = Feed(ros, topics, space).connect()
+        used = -np.array([node.processor_time for node in nodes.values()])
+        for steps in plans:
+            for turn, (scan, odometry) in enumerate(steps):
+                wheels.publish(odometry)
+                trips = [round_trip(feed, scan) for feed in feeds.values()]
+                times += [trips] * (turn >= WARM_UP)
+            sweeps.add(manager.diagnosis(f"case1/{SEGMENTATION[1]}")[2]["Sweep"])
+        used += [node.processor_time for node in nodes.values()]
         memory = np.array([node.memory for node in nodes.values()])
 
-    median, worst = np.percentile(times[WARM_UP:], [50, 99], axis=0)
+    median, worst = np.percentile(times, [50, 99], axis=0)
     ratio, extra = median[:, 0] / median[0, 0], memory - memory[0]
-    print(f"{'':22}{'segments received (ms)':>25}{'last topic (ms)':>17}{'memory (MB)':>17}")
-    print(f"{'':22}{'median':>9}{'99 %':>8}{'ratio':>8}{'median':>9}{'99 %':>8}{'':9}{'extra':>8}")
+    per_scan = 1e3 * used / sum(map(len, plans))
+    print(f"{'':18}{'segments received (ms)':>25}{'last topic (ms)':>17}", end="")
+    print(f"{'processor':>11}{'memory (MB)':>17}")
+    print(f"{'':18}{'median':>9}{'99 %':>8}{'ratio':>8}{'median':>9}{'99 %':>8}", end="")
+    print(f"{'(ms/scan)':>11}{'extra':>17}")
     for i, name in enumerate(CASES):
         print(
-            f"{name:22}{median[i, 0]:9.3f}{worst[i, 0]:8.3f}{ratio[i]:8.2f}"
-            f"{median[i, 1]:9.3f}{worst[i, 1]:8.3f}{memory[i]:9.1f}{extra[i]:8.1f}"
+            f"{name:18}{median[i, 0]:9.3f}{worst[i, 0]:8.3f}{ratio[i]:8.2f}{median[i, 1]:9.3f}"
+            f"{worst[i, 1]:8.3f}{per_scan[i]:11.3f}{memory[i]:9.1f}{extra[i]:8.1f}"
         )
+    print(f"Sweep that 'segments' corrected for: {', '.join(sorted(sweeps))}")
     print(f"Targets: ratio of 'segments' <= {MAX_LATENCY_RATIO}, extra <= {MAX_EXTRA_MEMORY} MB")
-    return bool(ratio[1] <= MAX_LATENCY_RATIO and extra.max() <= MAX_EXTRA_MEMORY)
+    corrected = sweeps == {SPIN.sweep}
+    return bool(corrected and ratio[1] <= MAX_LATENCY_RATIO and extra.max() <= MAX_EXTRA_MEMORY)

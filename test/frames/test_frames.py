@@ -73,6 +73,18 @@ def test_a_chain_may_run_up_and_down_the_tree_and_have_slashes():
     assert robot.velocity("/laser", 0.5) == pytest.approx((-0.2 * TURN, SPEED - 0.4 * TURN, -TURN))
 
 
+def test_upside_down_is_judged_from_the_base_or_else_the_root():
+    robot, flip = Robot(), ((0, 0, 0), UPSIDE_DOWN)
+    assert not robot.is_upside_down("laser")
+    for link, expected in [("plate", True), ("base_link", False), ("base", True)]:
+        child = {"plate": "laser", "base_link": "plate", "base": "base_link"}[link]
+        robot.add_transforms(transforms((link, child, *flip)))
+        if link == "base":
+            assert not robot.is_upside_down("laser")
+            robot.add_odometry(on_the_circle(0.0))
+        assert robot.is_upside_down("laser") == expected
+
+
 def test_a_mount_that_comes_late_or_changes_is_taken_up():
     robot = driven(("a", "b", (0, 0, 0), UPRIGHT), ("b", "a", (0, 0, 0), UPRIGHT))  # A loop.
     assert robot.velocity("a", 0.5) is None

@@ -6,9 +6,13 @@ bond breaks on a gap of `bond_timeout` or on a beat that is not active.
 """
 
 import sys
+import time
 
 import pytest
+import rclpy
 from bond.msg import Status
+from rclpy.qos import qos_profile_sensor_data
+from rclpy.serialization import serialize_message
 
 from testbed.ros.feed import SEGMENTATION, Feed
 
@@ -78,12 +82,6 @@ def test_beats_and_services_get_through_a_flood_of_scans(ros):
 
 def flood():
     """Publish scans faster than the node can answer them."""
-    import time
-
-    import rclpy
-    from rclpy.qos import qos_profile_sensor_data
-    from rclpy.serialization import serialize_message
-
     rclpy.init(signal_handler_options=rclpy.SignalHandlerOptions.NO)
     scan = look(beams=10_000)
     publisher = rclpy.create_node("flood").create_publisher(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from angular_segmentation import Segmenter
+from angular_segmentation import Tracker
 from angular_segmentation.simulation import observations
 from testbed.ros.feed import SEGMENTATION, Feed, assert_same_lines, to_message, to_scan
 
@@ -15,11 +15,12 @@ from angular_segmentation.recordings.bags.writer import BagWriter
 def replay(ros, path, topic=None):
     """Return how many segments the node found in each scan."""
     node = ros.start(*SEGMENTATION)
-    feed, segmenter, counts = Feed(ros).connect(), Segmenter(), []
+    feed, tracker, counts = Feed(ros).connect(), Tracker(), []
     for recorded in open_recording(path, topic=topic):
         message = to_message(recorded, recorded.stamp, recorded.frame_id)
         answer = feed.lines(message)
-        assert_same_lines(answer, segmenter.segment(to_scan(message)))
+        stamp = message.header.stamp.sec + message.header.stamp.nanosec / 1e9
+        assert_same_lines(answer, tracker.update(to_scan(message), stamp).segmentation)
         counts.append(len(answer.line_segments))
     assert node.stop() == 0
     assert not feed.inboxes["line_segments"]

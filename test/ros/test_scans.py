@@ -5,11 +5,13 @@ import time
 
 import numpy as np
 import pytest
+from rclpy.serialization import serialize_message
 
-from angular_segmentation import Scan, Segmenter
+from angular_segmentation import Parameters, Scan, Segmenter
 from angular_segmentation.simulation import SENSORS, observations
 from testbed.ros.feed import SEGMENTATION, Feed, assert_same_lines, to_message, to_scan
 
+from .scenes import ROOM as WALLS
 from .scenes import assert_sees_the_room, look
 
 ROOM = to_scan(look())
@@ -50,6 +52,31 @@ def test_angle_max_is_unused(feed):
     assert_sees_the_room(expected)
     for angle_max in (math.pi, 0.0, -7.0, math.nan):
         assert feed.lines(to_message(ROOM, angle_max=angle_max)) == expected
+
+
+def test_a_range_max_of_zero_is_no_limit(feed):
+    assert_sees_the_room(feed.lines(to_message(ROOM, range_max=0.0)))
+
+
+def test_max_opening_bridges_what_the_default_keeps_open(feed, node):
+    scan = look([(2, -1.5, 2, 0), (2, 0.9, 2, 2.5), *WALLS[1:], (4, -1, 4, 2.5)])
+
+    def on_the_doors_wall(answer):
+        return sum(abs(s.radius - 2) + abs(s.angle) < 0.03 for s in answer.line_segments)
+
+    assert on_the_doors_wall(feed.lines(scan)) == 2
+    assert node.set(max_opening=1.2).successful
+    scan.header.stamp.sec += 1
+    answer = feed.lines(scan)
+    assert on_the_doors_wall(answer) == 1
+    assert_same_lines(answer, Segmenter(Parameters(max_opening=1.2)).segment(to_scan(scan)))
+
+
+def test_a_frame_id_that_is_not_text_ends_nothing(feed):
+    data = serialize_message(to_message(ROOM, frame_id="l?ser")).replace(b"l?ser", b"l\xe4ser")
+    answer = feed.ask(data)["line_segments"]
+    assert answer.header.frame_id == "l\ufffdser"
+    assert_sees_the_room(answer)
 
 
 def test_the_beam_count_may_change_with_every_message(feed):

@@ -4,12 +4,18 @@ import pytest
 import rclpy
 from sensor_msgs.msg import LaserScan
 
-from angular_segmentation import Segmenter
+from angular_segmentation import Tracker
+from angular_segmentation.ros.runtime.outlets import Outlets
 from angular_segmentation.ros.segmentation_node import SegmentationNode
 from angular_segmentation.ros.wire import messages
 from testbed.ros.feed import OUTPUTS, Feed, decode
 
 from .scenes import assert_sees_the_room, look
+
+BUILDERS = {
+    topic: "marker_array" if topic.endswith("markers") else f"{topic[:-1]}_list"
+    for topic in OUTPUTS
+}
 
 
 @pytest.fixture
@@ -39,16 +45,24 @@ def watch(monkeypatch, owner, name):
 @pytest.mark.parametrize("topic", OUTPUTS)
 def test_only_what_is_subscribed_to_is_computed_and_built(ros, node, monkeypatch, topic):
     feed = Feed(ros, [topic]).connect()
-    segmented = watch(monkeypatch, Segmenter, "segment")
-    built = watch(monkeypatch, messages, "serialize")
+    segmented = watch(monkeypatch, Tracker, "_correct")
+    built = {name: watch(monkeypatch, messages, name) for name in set(BUILDERS.values())}
     feed.ask(look())
     extras = {"circles": "circle" in topic, "corners": "corner" in topic, "stages": False}
     assert [options for _, options in segmented] == [extras]
-    assert [args[0] for args, _ in built] == [OUTPUTS[topic]]
+    assert [name for name, calls in built.items() for _ in calls] == [BUILDERS[topic]]
+
+
+def test_the_segments_go_out_before_the_walls_are_tracked(ros, node, monkeypatch):
+    feed = Feed(ros, OUTPUTS).connect()
+    sent, track, before = watch(monkeypatch, Outlets, "publish"), Tracker._track, []
+    monkeypatch.setattr(Tracker, "_track", lambda self: before.extend(sent) or track(self))
+    feed.ask(look())
+    assert [args[1] for args, _ in before] == ["line_segments", "circles", "corners"]
 
 
 def test_nothing_is_computed_when_nobody_listens(ros, node, monkeypatch):
-    segmented = watch(monkeypatch, Segmenter, "segment")
+    segmented = watch(monkeypatch, Tracker, "_correct")
     publisher = Feed(ros, []).publisher
     ros.until(
         lambda: publisher.publish(look()) or node.diagnose().values["Scans received"], "a scan"
@@ -77,7 +91,7 @@ def test_a_busy_node_skips_to_the_newest_scan(ros, node):
 def test_an_unforeseen_error_costs_only_its_scan(ros, node, monkeypatch):
     feed = Feed(ros).connect()
     with monkeypatch.context() as patch:
-        patch.setattr(Segmenter, "segment", lambda *args, **options: 1 / 0)
+        patch.setattr(Tracker, "_correct", lambda *args, **options: 1 / 0)
         feed.publisher.publish(look(stamp=1))
         ros.until(lambda: "ZeroDivisionError" in node.diagnose().message, "the diagnosis")
     assert_sees_the_room(feed.lines(look(stamp=2)))

@@ -28,6 +28,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter, parameter_value_to_python
 
 from angular_segmentation.demo.isolation import private_domain
+from angular_segmentation.ros.runtime.transport import enlarge_receive_buffers
 
 ROOT = Path(__file__).parents[2]
 DEADLINE = 60.0  # s; reached only by a failing test
@@ -61,6 +62,7 @@ class Graph(ExitStack):
             "probe", context=context, enable_rosout=False, start_parameter_services=False
         )
         self.callback(self.node.destroy_node)
+        enlarge_receive_buffers()  # The labels of a cloud are large too.
         self.executor = SingleThreadedExecutor(context=context)
         self.executor.add_node(self.node)
         self.callback(self.executor.shutdown)
@@ -101,6 +103,28 @@ class Graph(ExitStack):
         logs = "".join(f"\n--- {each}\n{each.log[-4000:]}" for each in self.processes)
         raise AssertionError(f"waited {timeout:g} s for {what}{logs}")
 
+    def diagnosis(self, name, text="", where=lambda level, values: True):
+        """Wait for a node's next status that says `text`; return (level, message, values)."""
+        inbox = self.listen(DiagnosticArray, "/diagnostics")
+        seen = []
+
+        def match():
+            while inbox:
+                for status in inbox.pop(0).status:
+                    if status.name.startswith(f"{name}:"):
+                        level, values = ord(status.level), {v.key: v.value for v in status.values}
+                        seen.append((level, status.message, values))
+                        if text in status.message and where(level, values):
+                            return seen[-1]
+            return None
+
+        try:
+            return self.until(match, f"a diagnosis with {text!r}")
+        except AssertionError as error:
+            raise AssertionError(f"{error}\n--- last diagnoses: {seen[-3:]}") from None
+        finally:
+            self.node.destroy_subscription(inbox.subscription)
+
 
 class Inbox(list):
     """The messages received by `subscription`."""
@@ -116,7 +140,6 @@ class Process:
         with self._output.open("wb") as output:
             self.popen = subprocess.Popen(
                 list(map(str, command)),
-                cwd=ROOT,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=subprocess.STDOUT,
@@ -137,6 +160,12 @@ class Process:
         """Resident memory in MB."""
         pages = int(Path(f"/proc/{self.popen.pid}/statm").read_text().split()[1])
         return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+    @property
+    def processor_time(self):
+        """Seconds used so far, by all its threads."""
+        fields = Path(f"/proc/{self.popen.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
     @property
     def descriptors(self):
@@ -205,26 +234,7 @@ class NodeProcess(Process):
         return self.call("describe_parameters", names=[name]).descriptors[0]
 
     def diagnosis(self, text="", where=lambda level, values: True):
-        """Wait for a new status that says `text`; return (level, message, values as a dict)."""
-        inbox = self.graph.listen(DiagnosticArray, "/diagnostics")
-        seen = []
-
-        def match():
-            while inbox:
-                for status in inbox.pop(0).status:
-                    if status.name.startswith(f"{self.name}:"):
-                        level, values = ord(status.level), {v.key: v.value for v in status.values}
-                        seen.append((level, status.message, values))
-                        if text in status.message and where(level, values):
-                            return seen[-1]
-            return None
-
-        try:
-            return self.graph.until(match, f"a diagnosis with {text!r}")
-        except AssertionError as error:
-            raise AssertionError(f"{error}\n--- last diagnoses: {seen[-3:]}") from None
-        finally:
-            self.graph.node.destroy_subscription(inbox.subscription)
+        return self.graph.diagnosis(self.name, text, where)
 
     def call(self, service, repeatable=True, **fields):
         client = self._clients[service]

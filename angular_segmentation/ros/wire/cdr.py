@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from rosidl_parser.definition import (
     AbstractSequence,
     AbstractString,
@@ -35,6 +36,7 @@ _CODES = {
     "float": "f",
     "double": "d",
 }
+_HEADER, _LENGTH = struct.Struct("<iII").pack, struct.Struct("<I").pack
 Writer = Callable[[bytearray, Any], None]
 
 
@@ -47,6 +49,18 @@ def serialize(message_type: type, fields: Mapping[str, Any]) -> bytes:
     out = bytearray()
     _message_writer(message_type)(out, fields)
     return _PREFIX + out
+
+
+def serialize_lists(sec: int, nanosec: int, frame_id: str, *lists: NDArray[Any]) -> bytes:
+    """Serialise a header and sequences, each an array of its wire type and aligned to 4 bytes.
+
+    `serialize` would do, but this is the shape of what a robot waits for.
+    """
+    frame = frame_id.encode()
+    parts = [_PREFIX, _HEADER(sec, nanosec, len(frame) + 1), frame, bytes(4 - len(frame) % 4)]
+    for each in lists:
+        parts += _LENGTH(len(each)), each.tobytes()
+    return b"".join(parts)
 
 
 @cache

@@ -11,38 +11,30 @@ from visualization_msgs.msg import MarkerArray
 
 from ...drawing.markers import Drawing
 from ...results import Indices, Lines, Segmentation
-from .cdr import record_type, serialize
+from .cdr import record_type, serialize, serialize_lists
 from .interfaces import (
     Circle,
-    CircleList,
     Corner,
-    CornerList,
     LineSegment,
-    LineSegmentList,
     Wall,
-    WallList,
 )
 from .readers import Header
 
 
 def line_segment_list(header: Header, lines: Lines, labels: Indices) -> bytes:
-    segments = _records(LineSegment, lines)
-    fields = {"header": _header(header), "line_segments": segments, "labels": labels}
-    return serialize(LineSegmentList, fields)
+    return _lists(header, _records(LineSegment, lines), labels)
 
 
 def circle_list(header: Header, result: Segmentation) -> bytes:
-    fields = {"header": _header(header), "circles": _records(Circle, result.circles)}
-    return serialize(CircleList, fields)
+    return _lists(header, _records(Circle, result.circles))
 
 
 def corner_list(header: Header, result: Segmentation) -> bytes:
-    fields = {"header": _header(header), "corners": _records(Corner, result.corners)}
-    return serialize(CornerList, fields)
+    return _lists(header, _records(Corner, result.corners))
 
 
 def wall_list(header: Header, walls: Lines) -> bytes:
-    return serialize(WallList, {"header": _header(header), "walls": _records(Wall, walls)})
+    return _lists(header, _records(Wall, walls))
 
 
 def marker_array(header: Header, drawings: Iterable[Drawing]) -> bytes:
@@ -68,6 +60,10 @@ def marker_array(header: Header, drawings: Iterable[Drawing]) -> bytes:
     return serialize(MarkerArray, {"markers": markers})
 
 
+def _lists(header: Header, *lists: NDArray[Any]) -> bytes:
+    return serialize_lists(header.stamp.sec, header.stamp.nanosec, header.frame_id, *lists)
+
+
 def _header(header: Header) -> dict[str, Any]:
     stamp = header.stamp
     return {"stamp": {"sec": stamp.sec, "nanosec": stamp.nanosec}, "frame_id": header.frame_id}
@@ -77,8 +73,8 @@ def _records(message_type: type, table: Any) -> NDArray[np.void]:
     """A record for each row of a result's table, whose arrays are named as the message's fields."""
     records = np.zeros(len(table), record_type(message_type))
     for name in records.dtype.names or ():
-        column = records[name]
-        column[...] = getattr(table, name).reshape(column.shape)
+        column = getattr(table, name)
+        records[name] = column.reshape(-1, 4) if name == "covariance" else column
     return records
 
 

@@ -16,7 +16,7 @@ from ...frames import Reading
 from ...scan import Scan, check_beam_count
 
 _LITTLE_ENDIAN_CDR, _PREFIX = b"\x00\x01", 4  # Alignment counts from the end of the prefix.
-_STAMP, _COUNT, _TWO_COUNTS = Struct("<iI"), Struct("<I"), Struct("<II")
+_HEADER, _COUNT, _TWO_COUNTS = Struct("<iII"), Struct("<I"), Struct("<II")
 _SCAN = Struct("<f4xff4xffI")  # angle_min, both increments, both range limits, and the beam count
 _FIELD, _BYTE = Struct("<IB3xI"), Struct("<B")  # offset, datatype, count
 _POSE, _TWIST = Struct("<7d288x"), Struct("<6d")  # a covariance lies between them
@@ -46,7 +46,8 @@ class Reader:
         if not data.startswith(_LITTLE_ENDIAN_CDR):
             data = serialize_message(deserialize_message(data, message_type))
         self._data, self._at = data, _PREFIX
-        self.header = Header(Stamp(*self.unpack(_STAMP)), self.string())
+        sec, nanosec, size = self.unpack(_HEADER)
+        self.header = Header(Stamp(sec, nanosec), self._text(size))
 
     def unpack(self, layout: Struct, alignment: int = 4) -> tuple[Any, ...]:
         start = self._at + (_PREFIX - self._at) % alignment
@@ -63,11 +64,14 @@ class Reader:
         return memoryview(self._data)[start : self._at]
 
     def string(self) -> str:
-        return str(self.block(*self.unpack(_COUNT))[:-1], "utf-8", "replace")
+        return self._text(*self.unpack(_COUNT))
 
     def words(self) -> memoryview:
         """All that is left, to the last whole four bytes."""
         return self.block((len(self._data) - self._at) // 4 * 4)
+
+    def _text(self, size: int) -> str:
+        return str(self.block(size)[:-1], "utf-8", "replace")
 
 
 def scan(message: Reader) -> Scan:
