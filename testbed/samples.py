@@ -3,6 +3,7 @@
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
+from functools import cache
 from itertools import cycle, islice
 
 import numpy as np
@@ -28,6 +29,13 @@ def repeated(some, count):
         yield replace(scan, stamp=START + index * PERIOD)
 
 
+def noisy(count, beams):
+    """Scans whose bytes occur once in a file, and do not compress."""
+    rng = np.random.default_rng(0)
+    some = repeated(scans(1), count)
+    return [replace(scan, ranges=rng.uniform(1, 5, beams).astype("f4")) for scan in some]
+
+
 def read(path, **options):
     """The scans of a recording, and its damage or ""."""
     found = []
@@ -47,6 +55,11 @@ def assert_same(found, expected):
             assert getattr(one, name) == np.float32(getattr(other, name))
 
 
+@cache
+def typestore(encoding):
+    return get_typestore(Stores.ROS1_NOETIC if encoding == "ros1" else Stores.ROS2_JAZZY)
+
+
 def laser_scan(store, scan):
     types = store.types
     stamp = types["builtin_interfaces/msg/Time"](*divmod(scan.stamp, 10**9))
@@ -64,7 +77,7 @@ def write_ros1(path, some, compression=None, topics=("/scan",), chunk_size=5000)
     writer.chunk_threshold = chunk_size
     if compression:
         writer.set_compression(rosbag1.Writer.CompressionFormat[compression])
-    store = get_typestore(Stores.ROS1_NOETIC)
+    store = typestore("ros1")
     _write_bag(writer, store, store.serialize_ros1, some, topics)
     return path
 
@@ -72,7 +85,7 @@ def write_ros1(path, some, compression=None, topics=("/scan",), chunk_size=5000)
 def write_ros2(path, some, storage="SQLITE3", compression="NONE", topics=("/scan",)):
     writer = rosbag2.Writer(path, version=9, storage_plugin=rosbag2.StoragePlugin[storage])
     writer.set_compression(rosbag2.CompressionMode[compression], rosbag2.CompressionFormat.ZSTD)
-    store = get_typestore(Stores.ROS2_JAZZY)
+    store = typestore("cdr")
     _write_bag(writer, store, store.serialize_cdr, some, topics)
     return path
 

@@ -4,7 +4,6 @@ import gzip
 import struct
 import zlib
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,8 +13,8 @@ from testbed.samples import (
     assert_same,
     capture_turns,
     carmen_lines,
+    noisy,
     read,
-    repeated,
     scans,
     storage_file,
     table_lines,
@@ -35,13 +34,6 @@ COMPRESSED_BAGS = {
     "mcap file": lambda path, some: storage_file(write_ros2(path, some, "MCAP", "FILE")),
     "sqlite3 file": lambda path, some: storage_file(write_ros2(path, some, "SQLITE3", "FILE")),
 }
-
-
-def noisy(count, beams):
-    """Scans whose bytes occur once in a file, and do not compress."""
-    rng = np.random.default_rng(0)
-    some = repeated(scans(1), count)
-    return [replace(scan, ranges=rng.uniform(1, 5, beams).astype("f4")) for scan in some]
 
 
 def cuts(path, count=60):

@@ -1,5 +1,6 @@
 """ROS 1 and ROS 2 bags. Internal.
 
-`rosbags` reads whole ROS 2 files and does all (de)serialisation and writing. It needs a file's
-index, which a truncated file has lost, so `ros1`, `mcap` and `sqlite` walk the records themselves.
+`ros1`, `mcap` and `sqlite` read a storage file through its format's library, and all offer `MAGIC`,
+`topics` and `messages`. The libraries need an index and stop at the first damage, so `rescue` goes
+on from there. rosbags does all (de)serialisation and writing.
 """

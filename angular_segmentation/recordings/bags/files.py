@@ -3,27 +3,22 @@
 from __future__ import annotations
 
 import re
-import shutil
-import sqlite3
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
 from pathlib import Path, PureWindowsPath
-from tempfile import TemporaryDirectory
 
 import yaml
 
-from ..recording import DamageError, RecordingError
-from ..streams import blocks, head, is_compressed
+from ..recording import RecordingError
 from . import mcap, ros1, sqlite
 
 METADATA = "metadata.yaml"
-SUFFIXES = {ros1.MAGIC: ".bag", mcap.MAGIC: ".mcap", sqlite.MAGIC: ".db3"}
+FORMATS = {".bag": ros1, ".mcap": mcap, ".db3": sqlite}
+LARGEST_METADATA = 4 << 20  # bytes
 STORAGE_NAME = re.compile(r"[^.].*\.(db3|mcap)(\.zstd)?")
 
 
 def storage_suffix(start: bytes) -> str | None:
     """The usual suffix of a storage file that starts so, if it is one."""
-    return next((suffix for magic, suffix in SUFFIXES.items() if start.startswith(magic)), None)
+    return next((suffix for suffix, form in FORMATS.items() if start.startswith(form.MAGIC)), None)
 
 
 def storage_files(folder: Path) -> list[Path]:
@@ -42,42 +37,17 @@ def storage_files(folder: Path) -> list[Path]:
     return [present.get(name, folder / name) for name in listed]
 
 
-@contextmanager
-def unpacked(path: Path) -> Iterator[Path]:
-    """The file as its reader needs it: a temporary copy if it is compressed or has a journal."""
-    if not path.exists():
-        raise DamageError("the file is missing")
-    suffix = storage_suffix(head(path))
-    if suffix is None:
-        raise DamageError("the file is truncated or is no bag file")
-    journal = path.with_name(f"{path.name}-wal")
-    has_journal = journal.exists() and journal.stat().st_size > 0
-    if not has_journal and not is_compressed(path):
-        yield path
-        return
-    with TemporaryDirectory() as folder:
-        copy, damage = Path(folder, f"bag{suffix}"), None
-        with copy.open("wb") as file:
-            try:
-                file.writelines(blocks(path))
-            except DamageError as error:
-                damage = error
-        if has_journal:
-            # A recorder that was killed leaves its newest messages in the write-ahead log.
-            shutil.copyfile(journal, f"{copy}-wal")
-            with closing(sqlite3.connect(copy)) as database, suppress(sqlite3.DatabaseError):
-                database.execute("PRAGMA wal_checkpoint")
-        yield copy
-        if damage:
-            raise damage
-
-
 def _listed_files(folder: Path) -> list[str]:
     try:
-        metadata = yaml.safe_load((folder / METADATA).read_bytes())
+        with (folder / METADATA).open("rb") as file:
+            text = file.read(LARGEST_METADATA)
+        if b"<<" in text:  # merges can multiply without bound, and rosbag2 writes none
+            return []
+        metadata = yaml.safe_load(text)
         paths = metadata["rosbag2_bagfile_information"]["relative_file_paths"]
-        return [PureWindowsPath(path).name for path in paths]  # splits at either slash
-    except (OSError, yaml.YAMLError, LookupError, TypeError):
+        # This splits at either slash.
+        return list(dict.fromkeys(PureWindowsPath(path).name for path in paths))
+    except (OSError, yaml.YAMLError, LookupError, TypeError, ValueError, RecursionError):
         return []  # the files themselves say all that is needed
 
 

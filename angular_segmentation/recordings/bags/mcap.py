@@ -1,69 +1,103 @@
-"""The messages of an MCAP file that has lost its summary (https://mcap.dev/spec)."""
+"""MCAP files of ROS 2 or ROS 1 messages, through the format's own library."""
 
 from __future__ import annotations
 
-import os
-import struct
+from collections import Counter
 from collections.abc import Iterator
-from io import BytesIO
+from contextlib import suppress
 from pathlib import Path
-from typing import BinaryIO
+
+from mcap.reader import SeekingReader
+from mcap.summary import Summary
 
 from ..recording import DamageError
-from .records import (
-    TRUNCATED,
-    Message,
-    Topic,
-    decompress,
-    malformed_as_damage,
-    read_exactly,
-    read_integer,
-    read_sized,
-    read_up_to,
-)
+from .mcap_chunks import Channels, read_chunk
+from .records import GuardedFile, Message, Note, Topic, Wanted, ignore
+from .rescue import mcap as rescue
+from .rescue.mcap import MAGIC
 
-MAGIC = b"\x89MCAP0\r\n"
-SCHEMA, CHANNEL, MESSAGE, CHUNK = 3, 4, 5, 6
-MESSAGE_HEADER = struct.Struct("<HIQQ")  # channel, sequence, log time, publish time
-CHUNK_HEADER_SIZE = 28  # two times, the size when decompressed, a checksum
+__all__ = ["FORM", "MAGIC", "messages", "topics"]
+
+FORM = "MCAP"
 
 
-def is_whole(path: Path) -> bool:
-    with path.open("rb") as file:
-        size = file.seek(0, os.SEEK_END)
-        file.seek(max(size - len(MAGIC), len(MAGIC)))
-        return file.read() == MAGIC
+def topics(path: Path) -> Counter[Topic]:
+    """The number of messages on each topic."""
+    with GuardedFile(path) as file:
+        summary, channels = _summary(file, ignore)
+        return _counts(summary, channels) or Counter(
+            message.topic for message in rescue.messages(file, channels, None, ignore, set())
+        )
 
 
-def salvage(path: Path) -> Iterator[Message]:
-    """Yield the messages in the order they were written."""
-    types, channels = {0: "no schema"}, {}
-    whole = is_whole(path)
-    with path.open("rb") as file, malformed_as_damage():
-        file.seek(len(MAGIC))
-        for kind, record in _records(file, path.stat().st_size - whole * len(MAGIC)):
-            if kind == SCHEMA:
-                schema = read_integer(record, 2)
-                types[schema] = read_sized(record).decode()
-            elif kind == CHANNEL:
-                channel, schema = read_integer(record, 2), read_integer(record, 2)
-                channels[channel] = Topic(read_sized(record).decode(), types[schema])
-            elif kind == MESSAGE:
-                channel, _, received, _ = MESSAGE_HEADER.unpack(record.read(MESSAGE_HEADER.size))
-                yield Message(channels[channel], received, record.read())
-    if not whole:
-        raise DamageError(TRUNCATED)
+def messages(path: Path, wanted: Wanted, note: Note) -> Iterator[Message]:
+    """Chunk by chunk, in order of time."""
+    faults: list[str] = []
+    done: set[int] = set()
+    with GuardedFile(path) as file:
+        summary, channels = _summary(file, faults.append)
+        counts = _counts(summary, channels)
+        missing = sum(n for topic, n in counts.items() if wanted is None or topic in wanted)
+        if counts:
+            with suppress(DamageError):  # the rescue meets it again
+                for message in _indexed(file, summary, channels, wanted, done):
+                    missing -= 1
+                    yield message
+                if not missing:
+                    return
+            if summary.chunk_indexes:
+                faults.append("the index does not match the chunks")
+
+        def note_instead(fault: str) -> None:
+            nonlocal is_explained
+            is_explained = True
+            note(fault)
+
+        is_explained = False
+        for message in rescue.messages(file, channels, wanted, note_instead, done):
+            missing -= 1
+            yield message
+    if counts and missing > 0:
+        faults.insert(0, f"{missing:,} of the messages that the index lists are missing")
+    if faults and not is_explained:
+        note(faults[0])
 
 
-def _records(file: BinaryIO, end: int) -> Iterator[tuple[int, BytesIO]]:
-    """Yield the kind and contents of each record, with those of a chunk in its place."""
-    while file.tell() < end:
-        kind, size = read_integer(file, 1), read_integer(file, 8)
-        if kind != CHUNK:
-            yield kind, BytesIO(read_exactly(file, size))
+def _summary(file: GuardedFile, note: Note) -> tuple[Summary, Channels]:
+    """Empty if there is none. Each of its parts is optional, too."""
+    try:
+        summary = SeekingReader(file).get_summary() or Summary()
+    except Exception:  # a damaged one can raise anything
+        note("the index is damaged")
+        summary = Summary()
+    channels = Channels()
+    for record in (*summary.schemas.values(), *summary.channels.values()):
+        channels.declare(record)
+    return summary, channels
+
+
+def _counts(summary: Summary, channels: Channels) -> Counter[Topic]:
+    """Empty unless the summary has them all."""
+    by_channel = summary.statistics.channel_message_counts if summary.statistics else {}
+    counts: Counter[Topic] = Counter()
+    if by_channel.keys() <= channels.topics.keys():
+        for channel, count in by_channel.items():
+            counts[channels.topics[channel]] += count
+    return +counts
+
+
+def _indexed(
+    file: GuardedFile, summary: Summary, channels: Channels, wanted: Wanted, done: set[int]
+) -> Iterator[Message]:
+    ids = {i for i, topic in channels.topics.items() if wanted is None or topic in wanted}
+    for index in sorted(summary.chunk_indexes, key=lambda index: index.message_start_time):
+        start = index.chunk_start_offset
+        if index.message_index_offsets and ids.isdisjoint(index.message_index_offsets):
             continue
-        record = BytesIO(read_up_to(file, size))
-        record.seek(CHUNK_HEADER_SIZE)
-        compression = read_sized(record).decode()
-        chunk = decompress(read_up_to(record, read_integer(record, 8)), compression)
-        yield from _records(BytesIO(chunk), len(chunk))
+        chunk, end = read_chunk(file, start)
+        listed = index.message_start_time, index.message_end_time, start + index.chunk_length
+        if (chunk.message_start_time, chunk.message_end_time, end) != listed or start in done:
+            raise DamageError("the chunk is not the one in the index")
+        found = sorted(channels.in_chunk(chunk, wanted), key=lambda message: message.received)
+        done.add(start)
+        yield from found

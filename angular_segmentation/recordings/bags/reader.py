@@ -1,100 +1,170 @@
-"""The LaserScans on one topic of a bag."""
+"""The scans, echoes or clouds on one topic of a bag."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from rosbags.serde import SerdeError
-from rosbags.typesys import Stores, get_typestore
-
+from ...clouds import CloudSettings
 from ..recording import (
-    NANOSECONDS,
     DamageError,
-    RecordedScan,
+    Recorded,
     Recording,
     RecordingError,
+    TopicChoiceError,
+    TopicCount,
 )
-from ..streams import ZSTD_MAGIC, head, zstd
-from . import ros1, ros2
-from .files import storage_files, storage_suffix, unpacked
-from .records import Message, Topic
+from . import ros1
+from .decoding import CLOUD, ECHOES, LASER_SCAN, SENSORS, UNNAMED, decode, has_type
+from .files import storage_files
+from .motion import Motion
+from .records import Message, Note, Topic, ignore
+from .sensors import to_recorded
+from .unpacking import Progress, Unpacked
 
-LASER_SCAN = "sensor_msgs/msg/LaserScan"
+NOUNS = {LASER_SCAN: "scans", ECHOES: "scans of echoes", CLOUD: "clouds"}
 
 
 class BagRecording(Recording):
-    """A ROS 2 bag folder, one of its storage files, or a ROS 1 bag."""
+    """A ROS 2 bag folder, one of its storage files, or a ROS 1 bag.
 
-    def __init__(self, path: Path, topic: str | None = None) -> None:
+    With `odometry`, each scan has the velocity that the bag gives for it. `on_unpack` is told
+    what share of the files has been unpacked, while that holds up the opening.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        topic: str | None = None,
+        *,
+        cloud: CloudSettings | None = None,
+        odometry: bool = False,
+        on_unpack: Progress | None = None,
+    ) -> None:
         super().__init__(path)
+        self._cloud, self._with_odometry = cloud, odometry
         self._files = storage_files(path) if path.is_dir() else [path]
-        self._is_ros1 = path.is_file() and storage_suffix(head(path)) == ".bag"
-        self._container = ros1 if self._is_ros1 else ros2
-        self._types = get_typestore(Stores.ROS1_NOETIC if self._is_ros1 else Stores.ROS2_HUMBLE)
+        self._current: Unpacked | None = None
+        self._lost_names: dict[Path, dict[Topic, Topic]] = {}
+        self._counts = self._survey(on_unpack or (lambda share: None))
+        self.topics = [
+            TopicCount(t.name, t.type, count) for t, count in sorted(self._counts.items())
+        ]
+        self._topic = self._choose(topic)
+        self.topic = self._topic.name
+
+    def _survey(self, on_unpack: Progress) -> Counter[Topic]:
+        parts: dict[Path, Counter[Topic]] = {}
+        # Backwards, so that the file that is read first is left unpacked.
+        for done, file in enumerate(reversed(self._files)):
+
+            def on_progress(share: float, done: int = done) -> None:
+                on_unpack((done + share) / len(self._files))
+
+            with suppress(DamageError):
+                plain = self._unpacked(file, on_progress)
+                parts[file] = plain.format.topics(plain.path)
+                self.form = plain.format.FORM
         counts: Counter[Topic] = Counter()
-        for file in self._files:
-            with suppress(DamageError), unpacked(file) as plain:
-                counts += self._container.topics(plain)  # which drops topics with no message
-        self._topic = self._choose(counts, topic)
-        self._count = counts[self._topic]
+        everything = {topic for part in parts.values() for topic in part}
+        for file, part in parts.items():
+            self._lost_names[file] = names = _lost_names(set(part), everything)
+            # Adding drops the topics that have no message.
+            counts += Counter({names.get(topic, topic): count for topic, count in part.items()})
+        if self.form != ros1.FORM:
+            version = 1 if any(topic.encoding == "ros1" for topic in counts) else 2
+            self.form = f"ROS {version} bag ({self.form})"
+        return counts
 
-    def _choose(self, counts: Counter[Topic], wanted: str | None) -> Topic:
-        scans = sorted(topic for topic in counts if topic.type == LASER_SCAN)
-        matches = [t for t in scans if wanted is None or t.name.strip("/") == wanted.strip("/")]
-        if len(matches) == 1:
-            return matches[0]
-        if not scans:
-            others = ", ".join(f"{name} ({kind})" for name, kind in sorted(counts)) or "none"
-            # A recording that was cut off may have lost its scans, which is the better answer.
-            for _ in self._messages(Topic("", "")):
-                pass
-            if self.damage:
-                raise RecordingError(f"{self.damage}; no whole scan is left")
-            raise RecordingError(f"{self.path} has no LaserScan messages. Its topics: {others}")
-        problem = f"no LaserScan messages on {wanted}" if wanted else "several LaserScan topics"
-        choices = ", ".join(f"{topic.name} ({counts[topic]} scans)" for topic in scans)
-        raise RecordingError(f"{self.path} has {problem}. Choose with --topic: {choices}")
+    def _unpacked(self, file: Path, on_progress: Progress = lambda share: None) -> Unpacked:
+        """Only one file is kept unpacked, since a bag may fill the disk."""
+        if self._current is None or self._current.original != file:
+            self._current = None
+            self._current = Unpacked(file, on_progress)
+        return self._current
 
-    def _read(self) -> Iterator[RecordedScan]:
-        for number, message in enumerate(self._messages(self._topic), 1):
-            self.progress = number / self._count
-            try:
-                yield self._decode(message)
-            except (SerdeError, zstd.ZstdError):
-                self._note_fault(f"message {number} on {self._topic.name} is damaged")
-
-    def _messages(self, topic: Topic) -> Iterator[Message]:
-        for file in self._files:
-            try:
-                with unpacked(file) as plain:
-                    yield from self._container.messages(plain, topic)
-            except DamageError as error:
-                self._note_fault(str(error) if file == self.path else f"{file.name}: {error}")
-
-    def _decode(self, message: Message) -> RecordedScan:
-        data = message.data
-        scan: Any
-        if self._is_ros1:
-            scan = self._types.deserialize_ros1(data, LASER_SCAN)
+    def _choose(self, wanted: str | None) -> Topic:
+        counts = self._counts
+        by_type = [sorted(topic for topic in counts if has_type(topic, kind)) for kind in SENSORS]
+        sensors = [topic for topics in by_type for topic in topics]
+        if not sensors:
+            raise self._lack_of_scans()
+        if wanted is None:
+            matches = next(filter(None, by_type))
         else:
-            # Only metadata.yaml says that messages are compressed, and it may be gone.
-            data = zstd.decompress(data) if data[:4] == ZSTD_MAGIC else data
-            scan = self._types.deserialize_cdr(data, LASER_SCAN)
-        return RecordedScan(
-            stamp=scan.header.stamp.sec * NANOSECONDS + scan.header.stamp.nanosec,
-            frame_id=scan.header.frame_id,
-            # Copies, since the arrays are read-only views, unaligned or big-endian at times.
-            ranges=scan.ranges.astype("=f4"),
-            intensities=scan.intensities.astype("=f4"),
-            angle_min=scan.angle_min,
-            angle_increment=scan.angle_increment,
-            range_min=scan.range_min,
-            range_max=scan.range_max,
-            time_increment=scan.time_increment,
-            scan_time=scan.scan_time,
-            received=message.received,
+            matches = [topic for topic in sensors if topic.name == wanted]
+            matches = matches or [t for t in sensors if t.name.strip("/") == wanted.strip("/")]
+        if len({topic.name for topic in matches}) == 1:
+            return matches[0]
+        choices = ", ".join(f"{t.name} ({counts[t]} {NOUNS[t.type]})" for t in sensors)
+        advice = f"Choose with --topic: {choices}"
+        if wanted is not None:
+            raise RecordingError(f"{self.path} has no LaserScan messages on {wanted}. {advice}")
+        kind, names = matches[0].type.rpartition("/")[2], [topic.name for topic in sensors]
+        raise TopicChoiceError(f"{self.path} has several {kind} topics. {advice}", names)
+
+    def _lack_of_scans(self) -> RecordingError:
+        # A recording that was cut off may have lost its scans, which is the better answer.
+        for _ in self._messages(set()):
+            pass
+        if self.damage:
+            return RecordingError(f"{self.damage}; no whole scan is left")
+        others = ", ".join(f"{topic.name} ({topic.type})" for topic in self.topics) or "none"
+        return RecordingError(
+            f"{self.path} has no LaserScan, MultiEchoLaserScan or PointCloud2 messages. "
+            f"Its topics: {others}"
         )
+
+    def _read(self) -> Iterator[Recorded]:
+        motion = Motion(self._counts, self._topic) if self._with_odometry else None
+        for number, message in enumerate(self._messages({self._topic}, motion), 1):
+            self.progress = min(number / self._counts[self._topic], 1.0)
+            try:
+                scan = to_recorded(decode(message), message.received, self._cloud)
+            except ValueError as error:
+                fault = "is damaged" if isinstance(error, DamageError) else f"was skipped: {error}"
+                self._note_fault(f"message {number} on {self.topic} {fault}")
+                continue
+            yield (
+                replace(scan, velocity=motion.velocity(scan, message.received)) if motion else scan
+            )
+        if motion and motion.problem:
+            doubt = f"the odometry was not used, so the motion was estimated: {motion.problem}"
+            self.doubts += [doubt] * (doubt not in self.doubts)
+
+    def _messages(self, wanted: set[Topic], motion: Motion | None = None) -> Iterator[Message]:
+        for file in self._files:
+
+            def note(fault: str, file: Path = file) -> None:
+                self._note_fault(fault if file == self.path else f"{file.name}: {fault}")
+
+            try:
+                yield from self._in_file(file, wanted, note, motion)
+            except DamageError as error:
+                note(str(error))
+
+    def _in_file(
+        self, file: Path, wanted: set[Topic], note: Note, motion: Motion | None
+    ) -> Iterator[Message]:
+        plain, names = self._unpacked(file), self._lost_names.get(file, {})
+        wanted = wanted | {lost for lost, topic in names.items() if topic in wanted}
+        if motion and motion.topics:
+            # A reader of its own, since converted bags may hold one topic after the other.
+            motion.follow(plain.format.messages(plain.path, motion.topics, ignore))
+        # Damage to the compression is the cause of whatever the reader finds.
+        yield from plain.format.messages(plain.path, wanted, ignore if plain.damage else note)
+        if plain.damage:
+            note(plain.damage)
+
+
+def _lost_names(part: set[Topic], everything: set[Topic]) -> dict[Topic, Topic]:
+    """The topics whose declaration one file has lost, where the others leave no doubt."""
+    names = {}
+    for lost in (topic for topic in part if topic.name.startswith(UNNAMED)):
+        named = [t for t in everything if t[1:] == lost[1:] and not t.name.startswith(UNNAMED)]
+        if len(named) == 1 and sum(topic[1:] == lost[1:] for topic in part) == 1:
+            names[lost] = named[0]
+    return names

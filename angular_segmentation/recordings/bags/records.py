@@ -1,14 +1,14 @@
-"""What the three container formats have in common."""
+"""What the three storage formats have in common."""
 
 from __future__ import annotations
 
 import bz2
 import os
-import struct
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from typing import Any, BinaryIO, NamedTuple
+import re
+from collections.abc import Callable, Container
+from io import BufferedReader, FileIO
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import lz4.frame
 
@@ -21,11 +21,16 @@ DECOMPRESSORS: dict[str, Any] = {
     "lz4": lz4.frame.LZ4FrameDecompressor,
     "zstd": zstd.ZstdDecompressor,
 }
+MEBIBYTE = 1 << 20
+# A chunk is about 1 MiB, or one large message. Only an empty map shrinks beyond the ratio.
+LARGE, LARGEST, MOST_RATIO = 128 * MEBIBYTE, 1024 * MEBIBYTE, 50
+LONGEST_MATCH = 128  # bytes
 
 
 class Topic(NamedTuple):
     name: str
-    type: str
+    type: str  # as ROS 2 names it
+    encoding: str  # of its messages: "cdr", "ros1", or one that we do not read
 
 
 class Message(NamedTuple):
@@ -34,55 +39,72 @@ class Message(NamedTuple):
     data: bytes
 
 
-def count_topics(messages: Iterable[Message]) -> Counter[Topic]:
-    """Count the messages up to the first damage, which reading them will report."""
-    counts: Counter[Topic] = Counter()
-    with suppress(DamageError):
-        for message in messages:
-            counts[message.topic] += 1
-    return counts
+Wanted = Container[Topic] | None  # None is all topics
+Note = Callable[[str], None]  # takes a fault that reading goes on after
 
 
-def read_up_to(file: BinaryIO, size: int) -> bytes:
-    """Read what is there. A damaged size must not be allocated."""
-    position = file.tell()
-    left = file.seek(0, os.SEEK_END) - position
-    file.seek(position)
-    return file.read(max(min(size, left), 0))
+def ignore(fault: str) -> None:
+    """The `Note` of a pass whose faults another pass reports."""
 
 
-def read_exactly(file: BinaryIO, size: int) -> bytes:
-    data = file.read(size) if size < 1 << 20 else read_up_to(file, size)
-    if len(data) < size:
-        raise DamageError(TRUNCATED)
+class GuardedFile(BufferedReader):
+    """A file that allocates nothing for a length that cannot be true."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(FileIO(path))
+        self.size = os.fstat(self.fileno()).st_size
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        if size is None or not 0 <= size <= MEBIBYTE:
+            left = min(self.size - self.tell(), LARGEST)
+            if size is None or not 0 <= size <= left:
+                raise DamageError(f"a record at byte {self.tell():,} has an impossible length")
+        return super().read(size)
+
+    def read_at(self, position: int, size: int) -> bytes:
+        """As much as there is of a stretch."""
+        self.seek(min(position, self.size))
+        return self.read(min(size, self.size - self.tell()))
+
+    def find(self, pattern: re.Pattern[bytes], position: int) -> int | None:
+        """Where the next match begins."""
+        size = 4096  # it is mostly near
+        while block := self.read_at(position, size + LONGEST_MATCH):
+            if (match := pattern.search(block)) and match.start() < size:
+                return position + match.start()
+            position, size = position + size, min(2 * size, MEBIBYTE)
+        return None
+
+
+def decompress(
+    stored: bytes, compression: str, size: int | None = None, cut: bool = False
+) -> bytes:
+    """The contents of a chunk that claims `size` bytes. Of one that is `cut` off, what there is."""
+    data, is_whole = stored, True
+    if compression not in ("", "none"):
+        if compression not in DECOMPRESSORS:
+            raise DamageError(f"its compression {compression!r:.40} is unknown")
+        limit = min(max(LARGE, MOST_RATIO * len(stored)), LARGEST)
+        if size is not None and size > limit:
+            raise DamageError(f"it claims {size:,} bytes")
+        data, is_whole = _inflate(stored, compression, limit if size is None else size)
+    if not cut and not (is_whole and size in (None, len(data))):
+        raise DamageError("its size is wrong")
     return data
 
 
-def read_integer(file: BinaryIO, size: int) -> int:
-    return int.from_bytes(read_exactly(file, size), "little")
-
-
-def read_sized(file: BinaryIO) -> bytes:
-    """Read bytes that follow their 32-bit length."""
-    return read_exactly(file, read_integer(file, 4))
-
-
-def decompress(chunk: bytes, compression: str) -> bytes:
-    """Decompress a chunk, or as much as there is of it."""
-    if compression in ("", "none"):
-        return chunk
-    if compression not in DECOMPRESSORS:
-        raise DamageError(f"a chunk has the unknown compression {compression!r}")
+def _inflate(stored: bytes, compression: str, limit: int) -> tuple[bytes, bool]:
+    """At most a byte over `limit`, and whether that was all."""
+    pieces, left, decompressor = [], limit + 1, DECOMPRESSORS[compression]()
     try:
-        return bytes(DECOMPRESSORS[compression]().decompress(chunk))
+        # In pieces, since lz4 allocates whatever it is allowed.
+        while left and (piece := decompressor.decompress(stored, min(left, 4 * MEBIBYTE))):
+            pieces.append(piece)
+            stored, left = b"", left - len(piece)
+            if decompressor.eof:
+                if not (stored := decompressor.unused_data):
+                    break
+                decompressor = DECOMPRESSORS[compression]()  # another frame follows
     except (OSError, RuntimeError, zstd.ZstdError) as error:
-        raise DamageError(f"a {compression} chunk is damaged: {error}") from None
-
-
-@contextmanager
-def malformed_as_damage() -> Iterator[None]:
-    """Report a record that lacks a field, or refers to one that never came."""
-    try:
-        yield
-    except (LookupError, UnicodeDecodeError, struct.error):
-        raise DamageError("a record is damaged") from None
+        raise DamageError(f"{compression} refuses it: {error}") from None
+    return b"".join(pieces), decompressor.eof and not decompressor.unused_data

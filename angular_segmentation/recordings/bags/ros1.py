@@ -1,118 +1,92 @@
-"""ROS 1 bags (format 2.0), read from front to back.
-
-The index is left alone: it grows with the recording, and a bag that was never closed has none.
-"""
+"""ROS 1 bags (format 2.0), through rosbags."""
 
 from __future__ import annotations
 
-import struct
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
-from io import BytesIO
+from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from types import SimpleNamespace
+from typing import Any, cast
 
-from ..recording import NANOSECONDS, DamageError, RecordingError
-from .records import (
-    TRUNCATED,
-    Message,
-    Topic,
-    count_topics,
-    decompress,
-    malformed_as_damage,
-    read_integer,
-    read_sized,
-    read_up_to,
-)
+from rosbags.rosbag1.reader import ChunkInfo, Header, Reader
 
-MAGIC = b"#ROSBAG V2.0\n"
-MESSAGE, CHUNK, CHUNK_INFO, CONNECTION = b"\x02", b"\x05", b"\x06", b"\x07"
+from ..recording import DamageError
+from .records import GuardedFile, Message, Note, Topic, Wanted, decompress, ignore
+from .rescue import ros1 as rescue
+from .rescue.ros1 import MAGIC
 
-Fields = dict[bytes, bytes]
+__all__ = ["FORM", "MAGIC", "messages", "topics"]
+
+FORM = "ROS 1 bag"
+EMPTY_SIZE = 8192  # at most, of a bag that is only its header
+
+
+class _Bag(Reader):
+    """Loads the index of one chunk at a time. Reader would hold an entry for every message."""
+
+    def __init__(self, path: Path) -> None:
+        self._file = file = GuardedFile(path)
+        super().__init__(cast(Any, SimpleNamespace(exists=path.exists, open=lambda _: file)))
+        self._index_end = min(file.size, EMPTY_SIZE)
+        self.open()
+        if self._index_end != file.size:
+            self.close()
+            raise DamageError("the index is incomplete")
+        self.declared = {c.id: Topic(c.topic, c.msgtype, "ros1") for c in self.connections}
+
+    def read_chunk_info(self) -> ChunkInfo:
+        info = super().read_chunk_info()
+        self._index_end = self._file.tell()
+        return info
+
+    def read_index_data(self, pos: int, indexes: Any) -> None:
+        pass
+
+    def chunk_messages(self, info: ChunkInfo, wanted: Wanted) -> list[Message]:
+        ids = {i for i in info.connection_counts if wanted is None or self.declared[i] in wanted}
+        if not ids:
+            return []
+        self._file.seek(info.pos)
+        header, chunk = Header.read(self._file), self.chunks[info.pos]
+        compression, size = header.get_string("compression"), header.get_uint32("size")
+        bounded = partial(decompress, compression=compression, size=size)
+        self.chunks[info.pos] = chunk._replace(decompressor=bounded)
+        self._file.seek(chunk.datapos + chunk.datasize)
+        self.indexes = defaultdict(list)
+        for _ in info.connection_counts:
+            super().read_index_data(info.pos, self.indexes)
+        found = list(self.messages([c for c in self.connections if c.id in ids]))
+        self.chunks[info.pos] = chunk
+        if Counter(c.id for c, _, _ in found) != +Counter(
+            {i: info.connection_counts[i] for i in ids}
+        ):
+            raise DamageError(f"the chunk at byte {info.pos:,} does not match the index")
+        return [Message(self.declared[c.id], received, data) for c, received, data in found]
 
 
 def topics(path: Path) -> Counter[Topic]:
-    """The number of messages on each topic, from the summary at the end if there is one."""
-    with path.open("rb") as file, suppress(DamageError), malformed_as_damage():
-        summary, length = _read_bag_header(path, file)
-        if summary:
-            file.seek(summary)
-            connections: dict[int, Topic] = {}
-            counts: Counter[Topic] = Counter()
-            for _ in range(length):
-                header, data = _fields(read_sized(file)), read_sized(file)
-                if header[b"op"] == CONNECTION:
-                    connections[_integer(header[b"conn"])] = _topic(header, data)
-                elif header[b"op"] == CHUNK_INFO:
-                    for connection, count in struct.iter_unpack("<II", data):
-                        counts[connections[connection]] += count
-            return counts
-    return count_topics(_all_messages(path))
+    """The number of messages on each topic."""
+    with suppress(Exception), closing(_Bag(path)) as bag:  # a damaged index can raise anything
+        counts: Counter[Topic] = Counter()
+        for info in bag.chunk_infos:
+            for connection, count in info.connection_counts.items():
+                counts[bag.declared[connection]] += count
+        return counts
+    return Counter(message.topic for message in rescue.messages(path, None, ignore, set(), ""))
 
 
-def messages(path: Path, topic: Topic) -> Iterator[Message]:
-    return (message for message in _all_messages(path) if message.topic == topic)
-
-
-def _all_messages(path: Path) -> Iterator[Message]:
-    connections: dict[int, Topic] = {}
-    with path.open("rb") as file, malformed_as_damage():
-        summary, length = _read_bag_header(path, file)
-        for header, data in _records(file, summary or path.stat().st_size):
-            if header[b"op"] == CONNECTION:
-                connections[_integer(header[b"conn"])] = _topic(header, data)
-            elif header[b"op"] == MESSAGE:
-                seconds, nanoseconds = struct.unpack("<II", header[b"time"])
-                topic = connections[_integer(header[b"conn"])]
-                yield Message(topic, seconds * NANOSECONDS + nanoseconds, data)
-        if not summary:
-            raise DamageError(TRUNCATED)
-        for _ in range(2 * length):  # a header and data each, to see that the file is whole
-            read_sized(file)
-
-
-def _read_bag_header(path: Path, file: BinaryIO) -> tuple[int, int]:
-    """Where the summary starts (0 if it was never written), and how many records it has."""
-    file.seek(len(MAGIC))
-    header = _fields(read_sized(file))
-    if header.get(b"encryptor"):
-        raise RecordingError(f"{path} is encrypted; run `rosbag decrypt` on it first")
-    read_sized(file)
-    length = _integer(header[b"conn_count"]) + _integer(header[b"chunk_count"])
-    return _integer(header[b"index_pos"]), length
-
-
-def _records(file: BinaryIO, end: int) -> Iterator[tuple[Fields, bytes]]:
-    """Yield the header and data of each record, with those of a chunk in its place."""
-    while file.tell() < end:
-        header = _fields(read_sized(file))
-        if header[b"op"] != CHUNK:
-            yield header, read_sized(file)
-            continue
-        # The recorder fills in a chunk's size when it closes the chunk.
-        size = read_integer(file, 4) or end - file.tell()
-        stored = read_up_to(file, size)
-        chunk = decompress(stored, header[b"compression"].decode())
-        yield from _records(BytesIO(chunk), len(chunk))
-        if len(stored) < size:
-            raise DamageError(TRUNCATED)
-        if len(chunk) < _integer(header[b"size"]):
-            raise DamageError("a chunk is damaged")
-
-
-def _fields(data: bytes) -> Fields:
-    stream, fields = BytesIO(data), {}
-    while stream.tell() < len(data):
-        name, _, value = read_sized(stream).partition(b"=")
-        fields[name] = value
-    return fields
-
-
-def _topic(header: Fields, data: bytes) -> Topic:
-    ros2_type = _fields(data)[b"type"].decode().replace("/", "/msg/")
-    return Topic(header[b"topic"].decode(), ros2_type)
-
-
-def _integer(value: bytes) -> int:
-    return int.from_bytes(value, "little")
+def messages(path: Path, wanted: Wanted, note: Note) -> Iterator[Message]:
+    """Chunk by chunk, in the order they were written."""
+    done: set[int] = set()
+    try:
+        with closing(_Bag(path)) as bag:
+            for info in bag.chunk_infos:
+                if found := bag.chunk_messages(info, wanted):
+                    done.add(info.pos)
+                    yield from found
+        return
+    except Exception as error:
+        cause = str(error) or type(error).__name__
+    yield from rescue.messages(path, wanted, note, done, cause)

@@ -1,126 +1,89 @@
-"""The messages of a truncated sqlite3 bag (https://www.sqlite.org/fileformat.html).
-
-SQLite reaches rows through pages that are written later than the rows, so it can lose all of
-them with the end of the file. This reads the rows from their own pages.
-"""
+"""The sqlite3 files of ROS 2 bags, through SQLite."""
 
 from __future__ import annotations
 
-import struct
+import sqlite3
+from collections import Counter
 from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
 
 from ..recording import DamageError
-from .records import (
-    TRUNCATED,
-    Message,
-    Topic,
-    read_exactly,
-)
+from .records import TRUNCATED, Message, Note, Topic, Wanted
+from .rescue import sqlite as rescue
 
+FORM = "sqlite3"
 MAGIC = b"SQLite format 3\x00"
-HEADER = struct.Struct(">16xH2xB7xI")  # page size, reserved bytes of a page, number of pages
-TABLE_LEAF = b"\x0d"
-LEAF_HEADER_SIZE = 8
-NUMBER_SIZES = (0, 1, 2, 3, 4, 6, 8, 8, 0, 0, 0, 0)  # by serial type
-FIRST_BLOB_TYPE, TYPE_OF_ONE = 12, 9
-
-Value = int | str | bytes
 
 
-def is_whole(path: Path) -> bool:
-    size = path.stat().st_size
-    if size < HEADER.size:
-        return False
-    with path.open("rb") as file:
-        page_size, _, pages = _read_header(file)
-    return size >= pages * page_size
+def topics(path: Path) -> Counter[Topic]:
+    """The number of messages on each topic."""
+    with suppress(DamageError), _opened(path) as (database, declared):
+        counts: Counter[Topic] = Counter()
+        for number, count in _counts(database, declared).items():
+            counts[declared[number]] += count
+        return counts
+    return Counter(message.topic for message in rescue.messages(path))
 
 
-def salvage(path: Path) -> Iterator[Message]:
-    """Yield the messages in the order they were written."""
-    topics = {}
-    # A long list of topics spills over into pages that come after its first messages.
-    for row_id, row in _rows(path):
-        match row:
-            case [_, str(name), str(kind), "cdr", *_]:
-                topics[row_id] = Topic(name, kind)
-    for _, row in _rows(path):
-        match row:
-            case [_, int(topic), int(received), bytes(data)] if topic in topics:
-                yield Message(topics[topic], received, data)
-    if not is_whole(path):
+def messages(path: Path, wanted: Wanted, note: Note) -> Iterator[Message]:
+    """In order of time, as far as SQLite gets."""
+    last, at_last = -(1 << 64), 0  # the time of the last message, and how many had it
+    try:
+        for message in _indexed(path, wanted):
+            last, at_last = message.received, 1 + at_last * (message.received == last)
+            yield message
+        return
+    except DamageError as error:
+        fault = str(error)
+    for message in rescue.messages(path):
+        if (wanted is None or message.topic in wanted) and message.received >= last:
+            if message.received == last and at_last:
+                at_last -= 1
+            else:
+                yield message
+    note(fault)
+
+
+def _indexed(path: Path, wanted: Wanted) -> Iterator[Message]:
+    with _opened(path) as (database, declared):
+        ids = [number for number, topic in declared.items() if wanted is None or topic in wanted]
+        counts = _counts(database, declared)
+        missing = sum(counts.get(number, 0) for number in ids)
+        chosen = ", ".join(str(int(number)) for number in ids)
+        query = f"SELECT topic_id, timestamp, data FROM messages WHERE topic_id IN ({chosen})"
+        for number, received, data in database.execute(f"{query} ORDER BY timestamp"):
+            if not (isinstance(received, int) and isinstance(data, bytes) and missing):
+                raise DamageError("a page is damaged: a row is malformed")
+            missing -= 1
+            yield Message(declared[number], received, data)
+        if missing:
+            raise DamageError(f"a page is damaged: {missing:,} messages are not in the index")
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[sqlite3.Connection, dict[int, Topic]]]:
+    """The database and its topics by number. What goes wrong with it is a DamageError."""
+    if not rescue.is_whole(path):  # SQLite would read the missing part of a last page as zeros
         raise DamageError(TRUNCATED)
+    address = f"{path.resolve().as_uri()}?mode=ro&immutable=1"
+    try:
+        with closing(sqlite3.connect(address, uri=True, check_same_thread=False)) as database:
+            # A view of the same name could run for ever.
+            tables = database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
+            if not {("topics",), ("messages",)} <= set(tables):
+                raise DamageError("the database lacks the tables of a bag")
+            rows = database.execute("SELECT id, name, type, serialization_format FROM topics")
+            yield database, {number: Topic(*map(str, texts)) for number, *texts in rows}
+    except (sqlite3.Error, UnicodeDecodeError, MemoryError) as error:
+        raise DamageError(f"a page is damaged: {error}") from None
 
 
-def _read_header(file: BinaryIO) -> tuple[int, int, int]:
-    page_size, reserved, pages = HEADER.unpack(read_exactly(file, HEADER.size))
-    page_size = 65536 if page_size == 1 else max(page_size, 512)
-    return page_size, page_size - reserved, pages
-
-
-def _rows(path: Path) -> Iterator[tuple[int, list[Value]]]:
-    """Yield the id and values of each whole row of any table."""
-    with path.open("rb") as file:
-        page_size, usable, _ = _read_header(file)
-
-        def read_page(number: int) -> bytes:
-            file.seek(max(number - 1, 0) * page_size)
-            return file.read(usable)
-
-        last_page = path.stat().st_size // page_size + 1
-        for number in range(2, last_page + 1):
-            page = read_page(number)
-            if not page.startswith(TABLE_LEAF):
-                continue
-            for cell in range(int.from_bytes(page[3:5], "big")):
-                try:
-                    (start,) = struct.unpack_from(">H", page, LEAF_HEADER_SIZE + 2 * cell)
-                    size, start = _varint(page, start)
-                    row_id, start = _varint(page, start)
-                    end = start + _local_size(size, usable)
-                    payload, link = bytearray(page[start:end]), page[end : end + 4]
-                    while len(payload) < size <= last_page * page_size and any(link):
-                        overflow = read_page(int.from_bytes(link, "big"))
-                        payload += overflow[4:]
-                        link = overflow[:4] if len(overflow) == usable else b""
-                    if len(payload) >= size and end <= len(page):
-                        yield row_id, _values(bytes(payload[:size]))
-                except (IndexError, struct.error):
-                    continue  # the row lay beyond the cut
-
-
-def _local_size(size: int, usable: int) -> int:
-    """How many of a row's bytes are on its own page. The rest are on overflow pages."""
-    most, least = usable - 35, (usable - 12) * 32 // 255 - 23
-    if size <= most:
-        return size
-    local = least + (size - least) % (usable - 4)
-    return local if local <= most else least
-
-
-def _values(payload: bytes) -> list[Value]:
-    header_end, position = _varint(payload, 0)
-    start = header_end
-    values: list[Value] = []
-    while position < header_end:
-        kind, position = _varint(payload, position)
-        size = NUMBER_SIZES[kind] if kind < FIRST_BLOB_TYPE else (kind - FIRST_BLOB_TYPE) // 2
-        data = payload[start : start + size]
-        start += size
-        if kind >= FIRST_BLOB_TYPE:
-            values.append(data.decode(errors="replace") if kind % 2 else data)
-        else:
-            values.append(1 if kind == TYPE_OF_ONE else int.from_bytes(data, "big", signed=True))
-    return values
-
-
-def _varint(data: bytes, position: int) -> tuple[int, int]:
-    """A variable-length integer, and the position after it."""
-    value = 0
-    for end in range(position, position + 8):
-        value = value << 7 | data[end] & 0x7F
-        if data[end] < 0x80:
-            return value, end + 1
-    return value << 8 | data[position + 8], position + 9
+def _counts(database: sqlite3.Connection, declared: dict[int, Topic]) -> dict[int, int]:
+    """By topic number. A page can lose rows and stay well-formed, but the index still has them."""
+    # Counted here, since GROUP BY would sort every row.
+    counts = Counter(number for (number,) in database.execute("SELECT topic_id FROM messages"))
+    [(indexed,)] = database.execute("SELECT count(timestamp) FROM messages")
+    if counts.total() != indexed or not counts.keys() <= declared.keys():
+        raise DamageError("a page is damaged: the messages do not match their index and topics")
+    return counts
