@@ -20,6 +20,8 @@ MOST_GROWTH = 0.5  # m
 CLEARANCE = 0.1  # m above the floor
 RISING = 0.02  # m above the origin
 FINEST, COARSEST = 2048, 64  # sectors of a full turn; a power of two
+TALLEST = 256  # points of a sector. Wider ones would gather the dust over open ground into walls.
+DENSE = 128  # points of a sector
 FILLED = 0.9  # of the sectors in view
 
 
@@ -49,9 +51,11 @@ def flatten(
         mixed = np.stack([closer.T, sample.T[: closer.shape[1]]], axis=1).reshape(-1, 3)
         if floor := find_floor(mixed):
             indices, sectors, places, sizes = compiled.pick(cloud, _above(floor), FINEST)
-    sizes = _widened(sizes)
+    sizes = _widened(sizes, max(COARSEST, len(cloud) // TALLEST))
     sectors >>= (FINEST // len(sizes)).bit_length() - 1
-    return compiled.merge(sectors, places, sizes), indices, sectors
+    # Where a wall would put several points in a sector, a lone one is dust.
+    least = 2 if len(cloud) >= DENSE * len(sizes) else 1
+    return compiled.merge(sectors, places, sizes, least), indices, sectors
 
 
 def _above(floor: tuple[float, float, float] | None) -> Band:
@@ -61,9 +65,9 @@ def _above(floor: tuple[float, float, float] | None) -> Band:
     return Band(-HALF_HEIGHT, HALF_HEIGHT, slope_x, slope_y, SPREAD, MOST_GROWTH, level + CLEARANCE)
 
 
-def _widened(sizes: Indices) -> Indices:
+def _widened(sizes: Indices, fewest: int) -> Indices:
     """The counts of sectors that the sensor fills. Finer ones would be empty by turns."""
-    while len(sizes) > COARSEST:
+    while len(sizes) >= 2 * fewest:
         wider = sizes[::2] + sizes[1::2]
         if np.count_nonzero(sizes) >= 2 * FILLED * np.count_nonzero(wider):
             break

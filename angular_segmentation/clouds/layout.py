@@ -100,8 +100,8 @@ class Layout:
         return replace(self, offsets=(z, x, y), types=(of_z, of_x, of_y), signs=(1.0, -1.0, -1.0))
 
     def as_singles(self) -> Layout:
-        """With three native floats a point, in metres. Those of most drivers are not copied."""
-        if self.types == (SINGLE,) * 3 and self.unit == 1:
+        """With three singles a point, in metres. Those of most drivers are not copied."""
+        if self.types in ((SINGLE,) * 3, (SINGLE.newbyteorder(),) * 3) and self.unit == 1:
             return self
         count, planes = len(self), self.points(dtype=np.float32)
         data, offsets = planes.reshape(-1).view(np.uint8), (0, 4 * count, 8 * count)

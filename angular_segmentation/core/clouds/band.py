@@ -5,7 +5,7 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.angular_segmentation.core.kit.memory import address, doubles, ints
-from cython.cimports.libc.math import fabs, pi, sqrtf
+from cython.cimports.libc.math import NAN, fabs, pi, sqrtf
 from cython.cimports.libc.string import memcpy
 
 from ...parameters import MAX_RANGE, MIN_RANGE
@@ -21,7 +21,7 @@ DEPTH_PER_METRE = cython.declare(cython.double, 0.02)
 def pick(cloud: Any, band: Any, sector_count: cython.int) -> tuple[Any, Any, Any, Any]:
     """The indices, sectors and (x, y, range) of the points in a band, and each sector's count.
 
-    `cloud` is a `Layout` of native floats. The points slide along the floor's normal to z = 0,
+    `cloud` is a `Layout` of singles. The points slide along the floor's normal to z = 0,
     which keeps them on their wall if the sensor is tilted.
     """
     data = cython.cast(cython.p_char, address(cloud.data))
@@ -32,6 +32,7 @@ def pick(cloud: Any, band: Any, sector_count: cython.int) -> tuple[Any, Any, Any
     x_at: cython.Py_ssize_t = cloud.offsets[0]
     y_at: cython.Py_ssize_t = cloud.offsets[1]
     z_at: cython.Py_ssize_t = cloud.offsets[2]
+    swapped: cython.bint = not cloud.types[0].isnative
     y_sign: cython.float = cloud.signs[1]
     z_sign: cython.float = cloud.signs[2]
     slope_x: cython.float = band.slope_x
@@ -65,8 +66,10 @@ def pick(cloud: Any, band: Any, sector_count: cython.int) -> tuple[Any, Any, Any
             size = min(columns - first, 256)
             at = data + row * row_step + first * point_step
             for i in range(size):
-                xs[i], ys[i], zs[i] = _read(at + x_at), _read(at + y_at), _read(at + z_at)
+                xs[i], ys[i] = _read(at + x_at, swapped), _read(at + y_at, swapped)
+                zs[i] = _read(at + z_at, swapped)
                 at += point_step
+            found: cython.int = 0
             for i in range(size):
                 x, y, z = xs[i], y_sign * ys[i], z_sign * zs[i]
                 height = z - slope_x * x - slope_y * y
@@ -78,6 +81,9 @@ def pick(cloud: Any, band: Any, sector_count: cython.int) -> tuple[Any, Any, Any
                 xs[i], ys[i], reaches[i] = x, y, reach
                 within: cython.int = (height >= bottom) & (height <= top)
                 inside[i] = within & (reach >= nearest) & (reach <= farthest)
+                found += inside[i]
+            if not found:
+                continue
             start = count
             for i in range(size):
                 index[count] = cython.cast(cython.int, i)
@@ -98,8 +104,8 @@ def pick(cloud: Any, band: Any, sector_count: cython.int) -> tuple[Any, Any, Any
     return indices[:count], sectors, places[:count], sizes
 
 
-def merge(sectors: Any, places: Any, sizes: Any) -> Any:
-    """The mean point of the nearest surface in each sector, or NaN.
+def merge(sectors: Any, places: Any, sizes: Any, least: cython.int) -> Any:
+    """The mean point of the nearest surface in each sector, or NaN if it has under `least`.
 
     The surface has to hold a quarter of the sector's points, so dust does not hide a wall. The
     sector of each point that is not on it becomes -1.
@@ -120,8 +126,8 @@ def merge(sectors: Any, places: Any, sizes: Any) -> Any:
     means = np.empty((len(sizes), 2))
     mean = doubles(means)
     for s in range(cython.cast(cython.int, len(sizes))):
-        mean[2 * s] = total[3 * s] / total[3 * s + 2]
-        mean[2 * s + 1] = total[3 * s + 1] / total[3 * s + 2]
+        share = 1 / total[3 * s + 2] if total[3 * s + 2] >= least else NAN
+        mean[2 * s], mean[2 * s + 1] = share * total[3 * s], share * total[3 * s + 1]
     return means
 
 
@@ -159,10 +165,14 @@ def _singles(array: Any) -> cython.p_float:
 @cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def _read(at: cython.p_char) -> cython.float:
+def _read(at: cython.p_char, swapped: cython.bint) -> cython.float:
     """A float that need not be aligned."""
+    bits = cython.declare(cython.uint)
     value = cython.declare(cython.float)
-    memcpy(cython.address(value), at, 4)
+    memcpy(cython.address(bits), at, 4)
+    if swapped:
+        bits = bits << 24 | (bits & 0xFF00) << 8 | (bits >> 8) & 0xFF00 | bits >> 24
+    memcpy(cython.address(value), cython.address(bits), 4)
     return value
 
 
