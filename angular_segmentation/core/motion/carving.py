@@ -27,7 +27,7 @@ FindingsRef = cython.typedef(cython.pointer(Findings))
 RIVAL = cython.declare(cython.double, 0.12)  # m; another wall this close in front takes its place
 MARGIN = cython.declare(cython.double, 0.03)  # m at each end, where beams prove nothing
 SILENCE = cython.declare(cython.double, 0.6)  # m without a return that may be an open door
-PATIENCE = cython.declare(cython.int, 6)  # doubts; a scan adds 3, or 1 if its beams were lost
+PATIENCE = cython.declare(cython.int, 9)  # doubts; a scan adds 3, or 1 if its beams were lost
 
 
 @cython.cfunc
@@ -35,10 +35,11 @@ def carve(m: MapRef, index: cython.int, beams: Beams, labels: cython.p_int) -> c
     wall = m.walls + index
     found = _examine(m, index, beams, labels)
     wall.seen = wall.sighted or found.support >= max(m.min_points, 2 * found.widest.beams)
-    if found.low.beams:
-        wall.ends[0] = new_end(found.low.high, found.low.kind, 0.3)
-    if found.high.beams:
-        wall.ends[1] = new_end(found.high.low, found.high.kind, 0.3)
+    for side in range(2):
+        end, run = cython.address(wall.ends[side]), found.high if side else found.low
+        end.doubts = end.doubts + 3 if run.beams else 0
+        if end.doubts >= PATIENCE:
+            end[0] = new_end(run.low if side else run.high, run.kind, 0.3)
     opening = found.widest
     if opening.high - opening.low > max(m.max_opening, 0.1):
         wall.doubts += 3 if opening.beams else 1
@@ -57,7 +58,7 @@ def _examine(m: MapRef, index: cython.int, beams: Beams, labels: cython.p_int) -
     low, high = wall.ends[0].at + MARGIN, wall.ends[1].at - MARGIN
     if n < 2 or line.radius <= 0:
         return found
-    depth, last = 0.05 + 2.5 * wall.rms_error, low
+    thickness, last = 0.05 + 2.5 * wall.rms_error, low
     i = beams.first_after(point_at(line, low))
     for _ in range(n):
         r = beams.returns + i
@@ -77,6 +78,7 @@ def _examine(m: MapRef, index: cython.int, beams: Beams, labels: cython.p_int) -
         rival: cython.bint = (
             0 <= row < m.sighting_count and m.sightings[row].wall != index and behind > -RIVAL
         )
+        depth = thickness + 3 * m.wobble * r.range
         if rival or behind > depth:
             kind = Kind.EDGE if behind > depth else Kind.HIDDEN
             run = Opening(run.low if run.beams else at, at, run.beams + 1, kind)
@@ -100,7 +102,7 @@ def _note(m: MapRef, index: cython.int, run: Opening, found: FindingsRef) -> cyt
         return
     if run.beams != 1 and run.high - run.low > found.widest.high - found.widest.low:
         found.widest = run
-    # An end gives way at once, unless the wall as a whole is in doubt.
+    # An end gives way, unless the wall as a whole is in doubt.
     if run.beams and run.high - run.low < 0.25 * size_of(wall):
         if not found.support and run.low - wall.ends[0].at < m.min_length:
             found.low = run

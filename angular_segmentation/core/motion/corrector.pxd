@@ -34,5 +34,8 @@ cdef class Corrector:
     cdef Pose lead  # the middle of the last sweep, in the frame of its corrected scan
     cdef Pose pose, last_pose  # of the middles of the last two sweeps, by dead reckoning
     cdef Twist mean, last_mean  # velocities over the last two intervals
+    cdef Twist change  # from the one to the other
+    cdef double jitter  # m/s of stir by which such changes differ: the noise of the estimate
+    cdef bint still  # whether the motion is lost in that noise
     cdef int matched  # scans in a row
     cdef double since_key  # s

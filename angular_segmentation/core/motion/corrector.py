@@ -9,6 +9,7 @@ from cython.cimports.angular_segmentation.core.motion.facets import draw
 from cython.cimports.angular_segmentation.core.motion.odometer import estimate, restart
 from cython.cimports.angular_segmentation.core.motion.rigid import (
     Motion,
+    Twist,
     TwistRef,
     added,
     composed,
@@ -23,7 +24,8 @@ from cython.cimports.angular_segmentation.core.motion.timing import remember, vo
 from cython.cimports.libc.math import copysign, fabs, pi
 from cython.cimports.libc.string import memset
 
-STILL = cython.declare(cython.double, 0.012)  # m of stir in a sweep, below which noise is worse
+STILL = cython.declare(cython.double, 0.008)  # m of stir in a sweep that are not worth correcting
+CREEP = cython.declare(cython.double, 0.05)  # m/s of stir that count as standing
 WILD = cython.declare(cython.double, 100.0)  # m/s of stir that no robot has
 KEY_INTERVAL = cython.declare(cython.double, 0.14)  # s
 MOST_REPEATS = cython.declare(cython.int, 2)  # after more, the sensor has stopped
@@ -43,6 +45,7 @@ class Corrector:
         memset(cython.address(self.clock), 0, cython.sizeof(Clock))
         self.timing.known, self.timing.vote_count, self.timing.next_vote = False, 0, 0
         self.sweep, self.source, self.pace, self.moved = "unknown", "none", 0.0, False
+        self.jitter = 0.0
         _start_afresh(self)
 
     def velocity(self) -> tuple[float, float, float]:
@@ -111,18 +114,30 @@ def _advance(c: Corrector, stamp: float, given: TwistRef) -> cython.void:
         c.source, c.used.velocity = "given", given[0]
     elif not o.measured or not c.clock.period:
         c.source, c.used = "none", Motion(no_twist(), no_twist())
-    c.moved = min(stir(c.used.velocity), stir(o.motion.velocity)) * c.sweep_time > STILL
+    speed = min(stir(c.used.velocity), stir(o.motion.velocity))
+    c.still = speed < max(c.jitter, CREEP)
+    c.moved = not c.still and speed * c.sweep_time > STILL
 
     step = travel(o.motion, -interval, 0.0)
     lead = pose_after(travel(c.used, -0.5 * c.sweep_time * c.moved, 0.0))
     if interval:
         c.stride = composed(composed(c.stride, c.lead), composed(pose_after(step), inverse(lead)))
         c.last_pose, c.pose = c.pose, composed(c.pose, pose_after(step))
-        c.last_mean, c.mean = c.mean, scaled(step, 1 / interval)
+        _note_velocity(c, scaled(step, 1 / interval))
     c.lead, c.elapsed = lead, c.elapsed + interval
-    c.matched = min(c.matched + 1, 2) if o.measured else 0
+    c.matched = min(c.matched + 1, 100) if o.measured else 0
     if not o.measured:
         c.timing.key_count = 0
+
+
+@cython.cfunc
+def _note_velocity(c: Corrector, mean: Twist) -> cython.void:
+    """A robot's velocity is smooth but for a few jolts, so the rest of its roughness is noise."""
+    change = added(mean, c.mean, -1.0)
+    if c.matched >= 2:
+        rough = min(stir(added(change, c.change, -1.0)), 3 * c.jitter + 0.1)
+        c.jitter += max(0.05, 1.0 / (c.matched + 3)) * (1.2 * rough - c.jitter)
+    c.last_mean, c.mean, c.change = c.mean, mean, change
 
 
 @cython.cfunc

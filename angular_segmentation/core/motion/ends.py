@@ -25,10 +25,9 @@ def classify(s: SightingRef, side: cython.int, beams: Beams) -> Kind:
     if s.meets[side]:
         return Kind.CORNER
     n, way, end = beams.count, 2 * side - 1, point_at(s.line, s.ends[side])
-    reach = length(end.x, end.y)
+    reach, spacing = length(end.x, end.y), s.spacings[side]
     if n < 2:
         return Kind.HIDDEN
-    spacing = min(beams.step * reach * reach / (s.line.radius + 1e-9), 1.0)
     silence = max(LOST * beams.step, LOST_ANGLE)
     i = (beams.first_after(end) + n - 1 + side) % n
     heading = bearing_of(minus(end, beams.returns[(i + n - way) % n].origin))

@@ -6,13 +6,12 @@ from cython.cimports.angular_segmentation.core.kit.geometry import (
     Moments,
     along,
     combined,
+    length,
     line_of,
     no_moments,
     point_at,
     with_point,
 )
-from cython.cimports.angular_segmentation.core.motion.beams import Beams
-from cython.cimports.angular_segmentation.core.motion.ends import classify
 from cython.cimports.angular_segmentation.core.motion.pairing import misfit
 from cython.cimports.angular_segmentation.core.motion.walls import (
     MOST_WALLS,
@@ -28,15 +27,18 @@ from cython.cimports.angular_segmentation.core.motion.walls import (
 from cython.cimports.libc.math import sqrt
 from cython.cimports.libc.string import memset
 
+SAME_WALL = cython.declare(cython.double, 0.035)  # m
 SAME_END = cython.declare(cython.double, 0.12)  # m
 FOLLOW = cython.declare(cython.double, 0.35)  # the say that one scan has in an end
 CONVINCING = cython.declare(cython.double, 10.0)  # returns that make a wall at first sight
 
 
 @cython.cfunc
-def absorb(m: MapRef, index: cython.int, beams: Beams, tolerance: float) -> cython.void:
+def absorb(m: MapRef, index: cython.int, skewed: cython.bint) -> cython.void:
+    """If the walls are `skewed`, one that the segment shows keeps only its id."""
     s = m.sightings + index
-    tolerance += min(s.rms_error, 0.03)
+    reach = length(s.line.radius, max(-s.ends[0], s.ends[1]))
+    tolerance = (3 if skewed else 1) * SAME_WALL + min(s.rms_error + 4 * m.wobble * reach, 0.12)
     s.wall = -1
     for k in range(m.count):
         if misfit(m.walls + k, s) < tolerance:
@@ -51,10 +53,12 @@ def absorb(m: MapRef, index: cython.int, beams: Beams, tolerance: float) -> cyth
     _refit(wall, _moments(s))
     for side in range(2):
         at = along(wall.line, point_at(s.line, s.ends[side]))
-        _move_end(cython.address(wall.ends[side]), at, s, side, beams)
+        if skewed and not wall.sighted:
+            wall.ends[side] = new_end(at, s.kinds[side], FOLLOW)
+        _move_end(cython.address(wall.ends[side]), at, s.kinds[side], side)
     wall.rms_error += FOLLOW * (s.rms_error - wall.rms_error)
     wall.point_count = s.point_count + (wall.point_count if wall.sighted else 0)
-    wall.evidence += min(s.point_count / CONVINCING, s.ends[1] - s.ends[0] + 0.5)
+    wall.evidence += min(s.point_count / CONVINCING, 2 * (s.ends[1] - s.ends[0]))
     wall.sighted = True
 
 
@@ -106,14 +110,11 @@ def _refit(wall: WallRef, more: Moments) -> cython.void:
 
 
 @cython.cfunc
-def _move_end(
-    end: EndRef, at: float, s: SightingRef, side: cython.int, beams: Beams
-) -> cython.void:
+def _move_end(end: EndRef, at: float, kind: Kind, side: cython.int) -> cython.void:
     """An end that is in plain view is averaged. One that is hidden can only move outwards."""
     gain = (2 * side - 1) * (at - end.at)
     if gain < -2 * SAME_END:
         return
-    kind = classify(s, side, beams)
     if gain > SAME_END:
         end[0] = new_end(at, kind, FOLLOW)
         return

@@ -11,8 +11,10 @@ from cython.cimports.angular_segmentation.core.kit.geometry import (
     no_moments,
 )
 from cython.cimports.angular_segmentation.core.kit.memory import doubles, ints
+from cython.cimports.angular_segmentation.core.motion.beams import Beams
 from cython.cimports.angular_segmentation.core.motion.carving import carve
 from cython.cimports.angular_segmentation.core.motion.corrector import Corrector
+from cython.cimports.angular_segmentation.core.motion.ends import classify
 from cython.cimports.angular_segmentation.core.motion.fusion import absorb
 from cython.cimports.angular_segmentation.core.motion.pairing import align, carry
 from cython.cimports.angular_segmentation.core.motion.report import report
@@ -28,10 +30,12 @@ from cython.cimports.angular_segmentation.core.motion.walls import (
 from cython.cimports.libc.math import cos, fabs, sin
 
 MEMORY = cython.declare(cython.double, 3.0)  # s that a wall outlasts its last sighting,
-TRIAL = cython.declare(cython.double, 0.5)  # and one that has no id yet
+TRIAL = cython.declare(cython.double, 0.4)  # and at most this for each unit of evidence
 HORIZON = cython.declare(cython.double, 20.0)  # m of a wall that are kept beyond the sensor's view
 FADE = cython.declare(cython.double, 0.85)  # what is left of a sighting's weight after each scan
-SAME_WALL = cython.declare(cython.double, 0.04)  # m
+# Evidence that earns an id. What is new to a standing sensor is more often a flicker than a wall.
+PROOF_MOVING = cython.declare(cython.double, 1.0)
+PROOF_STANDING = cython.declare(cython.double, 4.0)
 
 
 @cython.cclass
@@ -49,20 +53,21 @@ class Keeper:
         if c.afresh:
             m.count = 0
         _read(m, segmentation.lines)
+        _judge_ends(m, c.beams)
         carry(m, inverse(c.stride))
         # Walls from before the sweep was known are skewed. They keep their ids, and little else.
         skewed = c.retimed and c.moved
         _fade(m, 1e-3 if skewed else FADE)
         align(m, 0.1)
-        align(m, 0.04)
+        m.wobble += 0.1 * (align(m, 0.05) - m.wobble) * (c.still or c.sweep != "unknown")
         for i in range(m.sighting_count):
-            absorb(m, i, c.beams, 3 * SAME_WALL if skewed else SAME_WALL)
+            absorb(m, i, skewed)
         for k in range(m.count):
             if not m.walls[k].gone:
                 carve(m, k, c.beams, ints(labels))
                 m.walls[k].gone |= skewed and not m.walls[k].sighted
-        _name(m)
-        _forget(m, c.elapsed, c.beams.farthest + HORIZON)
+        _name(m, PROOF_STANDING if c.still and not c.afresh else PROOF_MOVING)
+        _forget(m, c.elapsed * (0.5 if c.still else 1.0), c.beams.farthest + HORIZON)
         c.stride, c.elapsed, c.afresh, c.retimed = pose_after(no_twist()), 0.0, False, False
         return report(m)
 
@@ -95,6 +100,16 @@ def _read(m: MapRef, lines: Any) -> cython.void:
 
 
 @cython.cfunc
+def _judge_ends(m: MapRef, beams: Beams) -> cython.void:
+    for i in range(m.sighting_count):
+        s = m.sightings + i
+        for side in range(2):
+            square = s.line.radius**2 + s.ends[side] ** 2
+            s.spacings[side] = min(beams.step * square / (s.line.radius + 1e-9), 1.0)
+            s.kinds[side] = classify(s, side, beams)
+
+
+@cython.cfunc
 def _fade(m: MapRef, share: float) -> cython.void:
     for k in range(m.count):
         wall = m.walls + k
@@ -104,10 +119,10 @@ def _fade(m: MapRef, share: float) -> cython.void:
 
 
 @cython.cfunc
-def _name(m: MapRef) -> cython.void:
+def _name(m: MapRef, proof: float) -> cython.void:
     for k in range(m.count):
         wall = m.walls + k
-        if not wall.id and not wall.gone and wall.evidence >= 1:
+        if not wall.id and not wall.gone and wall.evidence >= proof:
             wall.id = m.last_id = max(m.last_id + 1, 1)
     for i in range(m.sighting_count):
         s = m.sightings + i
@@ -119,12 +134,17 @@ def _forget(m: MapRef, elapsed: float, horizon: float) -> cython.void:
     kept = 0
     for k in range(m.count):
         wall = m.walls + k
-        wall.unseen = 0.0 if wall.sighted or (wall.seen and wall.id) else wall.unseen + elapsed
+        upheld: cython.bint = wall.sighted or (wall.seen and wall.evidence >= PROOF_STANDING)
+        wall.unseen = 0.0 if upheld else wall.unseen + elapsed
         if wall.ends[0].at < -horizon:
             wall.ends[0] = new_end(-horizon, Kind.HIDDEN, 1.0)
         if wall.ends[1].at > horizon:
             wall.ends[1] = new_end(horizon, Kind.HIDDEN, 1.0)
-        if not wall.gone and size_of(wall) > 0 and wall.unseen <= (MEMORY if wall.id else TRIAL):
+        if (
+            not wall.gone
+            and size_of(wall) > 0
+            and wall.unseen <= min(MEMORY, TRIAL * wall.evidence)
+        ):
             m.walls[kept] = wall[0]
             kept += 1
     m.count = kept

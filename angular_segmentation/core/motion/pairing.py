@@ -7,11 +7,13 @@ from cython.cimports.angular_segmentation.core.kit.geometry import (
     Vector,
     along,
     cross,
+    length,
     offset,
     point_at,
 )
 from cython.cimports.angular_segmentation.core.motion.algebra import (
     Equations,
+    EquationsRef,
     clear,
     observe,
     solve,
@@ -25,14 +27,16 @@ from cython.cimports.angular_segmentation.core.motion.rigid import (
     turned,
 )
 from cython.cimports.angular_segmentation.core.motion.walls import (
+    Kind,
     MapRef,
     SightingRef,
     WallRef,
+    kind_of,
     size_of,
 )
 from cython.cimports.libc.math import INFINITY, fabs
 
-STRIDE_ERROR = cython.declare(cython.double, 0.02)  # m and rad, from one scan to the next
+STRIDE_ERROR = cython.declare(cython.double, 0.04)  # m and rad, from one scan to the next
 UNEVEN = cython.declare(cython.double, 0.005)  # m by which two views of a wall differ at best
 
 
@@ -50,14 +54,15 @@ def carry(m: MapRef, pose: Pose) -> cython.void:
 
 
 @cython.cfunc
-def align(m: MapRef, slack: float) -> cython.void:
-    """Mend the error of the last stride, by the walls that are seen again."""
+def align(m: MapRef, slack: float) -> float:
+    """Mend the error of the last stride, by the walls that are seen again. Returns the wobble."""
     slope, step = cython.declare(cython.double[3]), cython.declare(cython.double[3])
     equations = cython.declare(Equations)
     clear(cython.address(equations))
+    total, count = m.wobble, 1
     for i in range(m.sighting_count):
         s = m.sightings + i
-        least, best = 2 * slack, -1
+        least, best = slack + 0.1, -1
         for k in range(m.count):
             apart = misfit(m.walls + k, s)
             if apart < least:
@@ -75,10 +80,27 @@ def align(m: MapRef, slack: float) -> cython.void:
         variance = s.angle_variance + (4 * UNEVEN / min(size_of(wall), s.ends[1] - s.ends[0])) ** 2
         error = cross(Vector(s.line.nx, s.line.ny), normal)
         observe(cython.address(equations), 3, slope, error, trust / variance)
+        _align_ends(cython.address(equations), wall, s, slack)
+        total += least / (length(s.line.radius, max(-s.ends[0], s.ends[1])) + 0.5)
+        count += 1
     for i in range(3):
         equations.information.at[i][i] += 1 / (STRIDE_ERROR * STRIDE_ERROR)
     if solve(cython.address(equations), 3, step):
         carry(m, pose_after(Twist(step[0], step[1], step[2])))
+    return total / count
+
+
+@cython.cfunc
+def _align_ends(e: EquationsRef, wall: WallRef, s: SightingRef, slack: float) -> cython.void:
+    """Along a corridor, the ends of its walls may be all there is to go by."""
+    slope = cython.declare(cython.double[3])
+    slope[0], slope[1], slope[2] = -wall.line.ny, wall.line.nx, wall.line.radius
+    for side in range(2):
+        end = cython.address(wall.ends[side])
+        if s.kinds[side] != Kind.HIDDEN and kind_of(end) != Kind.HIDDEN:
+            error = end.at - along(wall.line, point_at(s.line, s.ends[side]))
+            trust = agreement(error, slack + s.spacings[side]) ** 2
+            observe(e, 3, slope, error, trust / (0.01 + 0.5 * s.spacings[side]) ** 2)
 
 
 @cython.cfunc
@@ -93,8 +115,9 @@ def misfit(wall: WallRef, s: SightingRef) -> float:
     needed = 0.01 if cosine > 0.998 else 0.4 * min(size_of(wall), s.ends[1] - s.ends[0])
     if not high - low > needed:
         return INFINITY
+    strictness = 1.0 if high - low > 0.25 else 1.5  # and so do the two sides of a step
     a, b = offset(wall.line, point_at(s.line, low)), offset(wall.line, point_at(s.line, high))
-    return max(fabs(a), fabs(b))
+    return strictness * max(fabs(a), fabs(b))
 
 
 @cython.cfunc

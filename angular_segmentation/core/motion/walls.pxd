@@ -13,6 +13,7 @@ cdef enum Kind:
 ctypedef struct End:
     double at  # along the line
     double votes[3]  # for each Kind
+    int doubts  # scans in a row in which beams passed inside it
 ctypedef End* EndRef
 
 ctypedef struct Wall:
@@ -34,6 +35,8 @@ ctypedef struct Sighting:
     Line line
     double ends[2]
     bint meets[2]  # another segment
+    Kind kinds[2]
+    double spacings[2]  # of the beams along it, at its ends
     double centre  # where along the line it is surest
     double variance  # across the line, there
     double angle_variance
@@ -46,6 +49,7 @@ ctypedef Sighting* SightingRef
 ctypedef struct Map:
     double min_length, max_opening
     int min_points
+    double wobble  # how far segments lie from their walls, for each metre of range
     unsigned int last_id
     int count, sighting_count
     Wall walls[MOST_WALLS]
@@ -54,7 +58,7 @@ ctypedef Map* MapRef
 
 cdef inline End new_end(double at, Kind kind, double weight) noexcept:
     cdef End end
-    end.at = at
+    end.at, end.doubts = at, 0
     end.votes[0] = end.votes[1] = end.votes[2] = 0
     end.votes[<int>kind] = weight
     return end
