@@ -101,7 +101,7 @@ def sweep(plan: Plan, spin: Spin, path: Path, stamp: float, rng: np.random.Gener
     vx, vy, rate = (1.03 * np.array(velocity) + rng.normal(0, [0.01, 0.01, 0.02])).tolist()
 
     ways = np.exp(1j * (bearing + turns[2:]))
-    ranges, target = _cast(walls, discs, origins[2:], ways)
+    ranges, target = cast(walls, discs, origins[2:], ways)
     _add_errors(ranges, target, bearing, sensor, rng)
     points = origins[2:] + np.where(np.isfinite(ranges), ranges, np.nan) * ways
     on_disc = target >= len(walls)
@@ -119,7 +119,7 @@ def sweep(plan: Plan, spin: Spin, path: Path, stamp: float, rng: np.random.Gener
     )
 
 
-def _cast(
+def cast(
     walls: Floats, discs: Floats, origins: NDArray[np.complex128], ways: NDArray[np.complex128]
 ) -> tuple[Floats, NDArray[np.intp]]:
     """How far each beam goes, and the wall or disc (counted after the walls) that stops it."""

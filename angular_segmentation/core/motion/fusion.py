@@ -28,7 +28,8 @@ from cython.cimports.libc.math import sqrt
 from cython.cimports.libc.string import memset
 
 SAME_WALL = cython.declare(cython.double, 0.035)  # m
-SAME_END = cython.declare(cython.double, 0.12)  # m
+NEAR_END = cython.declare(cython.double, 0.12)  # m by which two views of an end usually differ,
+SAME_END = cython.declare(cython.double, 0.38)  # and at most
 FOLLOW = cython.declare(cython.double, 0.35)  # the say that one scan has in an end
 CONVINCING = cython.declare(cython.double, 10.0)  # returns that make a wall at first sight
 
@@ -111,18 +112,17 @@ def _refit(wall: WallRef, more: Moments) -> cython.void:
 
 @cython.cfunc
 def _move_end(end: EndRef, at: float, kind: Kind, side: cython.int) -> cython.void:
-    """An end that is in plain view is averaged. One that is hidden can only move outwards."""
-    gain = (2 * side - 1) * (at - end.at)
-    if gain < -2 * SAME_END:
-        return
-    if gain > SAME_END:
+    """An end in plain view is averaged, and one odd scan cannot move it far. Others only grow."""
+    outwards = 2 * side - 1
+    gain, known = outwards * (at - end.at), kind_of(end) != Kind.HIDDEN
+    if gain > (SAME_END if known else NEAR_END):
         end[0] = new_end(at, kind, FOLLOW)
         return
-    if kind == Kind.HIDDEN and gain < -0.25 * SAME_END and kind_of(end) != Kind.HIDDEN:
-        return
-    if kind != Kind.HIDDEN:
-        end.at += (FOLLOW if kind_of(end) != Kind.HIDDEN else 1.0) * (at - end.at)
-    elif gain > 0:
-        end.at = at
+    if gain < (-SAME_END if kind != Kind.HIDDEN else -0.03 if known else -NEAR_END):
+        return  # the view ends short of the wall
+    if kind == Kind.HIDDEN and not known:
+        end.at += outwards * max(gain, 0.0)
+    else:
+        end.at += outwards * min(max(gain, -NEAR_END), NEAR_END) * (FOLLOW if known else 1.0)
     for k in range(3):
         end.votes[k] += FOLLOW * ((k == kind) - end.votes[k])

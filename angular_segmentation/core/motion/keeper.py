@@ -67,7 +67,7 @@ class Keeper:
                 carve(m, k, c.beams, ints(labels))
                 m.walls[k].gone |= skewed and not m.walls[k].sighted
         _name(m, PROOF_STANDING if c.still and not c.afresh else PROOF_MOVING)
-        _forget(m, c.elapsed * (0.5 if c.still else 1.0), c.beams.farthest + HORIZON)
+        _forget(m, c.elapsed * _ageing(c), c.beams.farthest + HORIZON)
         c.stride, c.elapsed, c.afresh, c.retimed = pose_after(no_twist()), 0.0, False, False
         return report(m)
 
@@ -127,6 +127,14 @@ def _name(m: MapRef, proof: float) -> cython.void:
     for i in range(m.sighting_count):
         s = m.sightings + i
         s.id = m.walls[s.wall].id if s.wall >= 0 else 0
+
+
+@cython.cfunc
+def _ageing(c: Corrector) -> float:
+    """Remembered walls stay true for longer without motion, and less long if they were skewed."""
+    if c.still:
+        return 0.5
+    return 1 + 4 * fabs(c.used.velocity.turn) if c.sweep == "unknown" else 1.0
 
 
 @cython.cfunc

@@ -42,7 +42,7 @@ from cython.cimports.libc.math import fabs, pi, sqrt
 Trial = cython.struct(pace=cython.double, variance=cython.double, fit=cython.double)
 
 LEAST_CONTRAST = cython.declare(cython.double, 0.02)  # m by which a pair's skews have to differ
-SHARED_ERROR = cython.declare(cython.double, 4.0)  # facets that err together
+SHARED_ERROR = cython.declare(cython.double, 2.0)  # facets that err together
 LEAST_VOTES = cython.declare(cython.int, 3)
 
 
