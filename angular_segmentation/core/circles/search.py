@@ -4,38 +4,42 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.angular_segmentation.core.circles.arcs import (
+from cython.cimports.angular_segmentation.core.circles.evidence import weigh
+from cython.cimports.angular_segmentation.core.circles.fit import (
     Arc,
-    arc_misfit,
+    Fit,
+    arc_offset,
     fit_arc,
     grow_arc,
+    joined,
+    on_arc,
 )
-from cython.cimports.angular_segmentation.core.kit.geometry import (
-    Moments,
-    Vector,
-    combined,
-    cross,
-    distance,
-    length,
-    no_moments,
-    scatter_of,
-    with_point,
-)
+from cython.cimports.angular_segmentation.core.circles.outline import Outline, outline_of
+from cython.cimports.angular_segmentation.core.kit.geometry import Vector, cross
 from cython.cimports.angular_segmentation.core.workspace import PointRef, Role, Workspace, point
 from cython.cimports.libc.math import atan2, pi, remainder, sqrt
 
 from ...results import Circles
 
-FEWEST = cython.declare(cython.int, 8)  # points from which an arc can grow
-ROUND = cython.declare(cython.double, 1.5)  # the largest mean misfit
-GATE = cython.declare(cython.double, 12.0)  # the largest misfit of one point
+SEED = cython.declare(cython.int, 5)  # points from which an arc can grow
+FEWEST = cython.declare(cython.int, 8)  # points on a circle
+ROUND = cython.declare(cython.double, 2.5)  # the largest mean misfit of a seed
 SMALLEST_EXTENT = cython.declare(cython.double, 0.7)  # rad
-# Summed misfits, in the arc's own variance.
-OVER_LINE = cython.declare(cython.double, 30.0)  # by which the arc has to beat a line,
-OVER_ROUGH = cython.declare(cython.double, 0.3)  # and by this for each point, as walls are uneven
-OVER_CORNER = cython.declare(cython.double, 3.0)  # by which two lines may beat a pillar
-SUNK = cython.declare(cython.double, 10.0)  # by which any other arc has to beat two lines
-CLEAR = cython.declare(cython.double, 0.5)  # radii from a pillar's edge to the return beside it
+ROUGH = cython.declare(cython.double, 3.0)  # the mean misfit above which an outline is no help
+PLENTY = cython.declare(cython.int, 11)  # points from which a whole outline gives the radius
+
+# The least evidence, as evidence.pxd has it.
+VISIBLE = cython.declare(cython.double, 10.0)  # expected; with less, noise hides any shape
+OVER_LINE = cython.declare(cython.double, 30.0)  # with which the ranges give the radius to a fifth
+OVER_LINE_WHOLE = cython.declare(cython.double, 2.0)
+# Faces have more freedom than a circle, so by noise alone they beat a true one a little. A pillar
+# with a free edge stands unless they do better than that. Any other arc has to beat them.
+OVER_CORNER_FREE = cython.declare(cython.double, -9.0)
+OVER_FACES_FREE = cython.declare(cython.double, -16.0)
+SHARED = cython.declare(cython.double, 0.4)  # less for each point: faces follow shared error, too
+OVER_CORNER = cython.declare(cython.double, 10.0)
+OVER_FACES_SUNK = cython.declare(cython.double, -4.0)
+OVER_FACES = cython.declare(cython.double, 3.0)
 
 
 def find_circles(w: Workspace) -> Circles:
@@ -67,43 +71,69 @@ def find_circles(w: Workspace) -> Circles:
 @cython.cfunc
 def _continues(w: Workspace, a: PointRef, b: PointRef) -> cython.bint:
     """Whether two neighbours may be of one object."""
-    if a.role != Role.FREE or b.role != Role.FREE or a.layer != b.layer:
-        return False
-    return distance(a.at, b.at) <= 5 * (w.step * a.range + sqrt(1 / a.weight))
+    return a.role == Role.FREE and b.role == Role.FREE and joined(w, a, b)
 
 
 @cython.cfunc
 def _search(w: Workspace, first: cython.int, last: cython.int, rows: list[Any]) -> cython.void:
-    """Grow an arc from a run of points, or failing that from each half of it."""
+    """Grow an arc from a run of points, or failing that from its middle and from each half."""
     while first <= last and point(w, first).role != Role.FREE:
         first += 1
     while first <= last and point(w, last).role != Role.FREE:
         last -= 1
     size = last - first + 1
-    if size < FEWEST:
+    if size < SEED or _try(w, first, last, rows):
         return
-    arc = Arc(Vector(0.0, 0.0), 0.0, 0.0, first, last)
-    if fit_arc(w, cython.address(arc), 0.0) and arc.misfit <= ROUND:
-        grown = grow_arc(w, cython.address(arc), w.point_count)
-        for i in range(arc.first, arc.last + 1):
-            point(w, i).role = Role.OUTLIER
-        if grown:
-            _accept(w, arc, rows)
-        return
+    rim = min(size // 4, (size - SEED) // 2)
+    if rim:
+        _try(w, first + rim, last - rim, rows)
     _search(w, first, first + size // 2 - 1, rows)
     _search(w, first + size // 2, last, rows)
 
 
 @cython.cfunc
-def _accept(w: Workspace, arc: Arc, rows: list[Any]) -> cython.void:
-    """Add the arc, if it explains its points better than a line or a corner would."""
-    moments, count = no_moments(), 0
-    error = squares = turned = low = high = 0.0
+def _try(w: Workspace, first: cython.int, last: cython.int, rows: list[Any]) -> cython.bint:
+    """Whether the points lie on a circle. If so they are used up, be it accepted or not."""
+    arc = Arc(Vector(0.0, 0.0), 0.0, 0.0, first, last)
+    if not fit_arc(w, cython.address(arc), Fit.FRESH) or arc.misfit > ROUND:
+        return False
+    grown = grow_arc(w, cython.address(arc), w.point_count)
+    for i in range(arc.first, arc.last + 1):
+        point(w, i).role = Role.OUTLIER
+    fitted: cython.bint = grown and arc.last - arc.first + 1 >= FEWEST
+    for _ in range(2):  # the weights depend on the circle
+        fitted = fitted and fit_arc(w, cython.address(arc), Fit.FINE)
+    if fitted and _is_round(w, arc):
+        _add(w, arc, rows)
+    return True
+
+
+@cython.cfunc
+def _is_round(w: Workspace, arc: Arc) -> cython.bint:
+    """Whether the arc explains its points as well as flat faces do, given its outline."""
+    e = weigh(w, arc)
+    if e.count < max(w.min_points, FEWEST) or e.expected < VISIBLE:
+        return False
+    outline = outline_of(w, arc) if e.misfit <= ROUGH else Outline.BARE
+    whole: cython.bint = outline == Outline.WHOLE and e.count >= PLENTY
+    if e.over_line < (OVER_LINE_WHOLE if whole else OVER_LINE):
+        return False
+    if outline in (Outline.PART, Outline.WHOLE):
+        faces = OVER_FACES_FREE - e.worst - SHARED * e.count
+        return e.over_corner > OVER_CORNER_FREE and e.over_faces > faces
+    faces = OVER_FACES_SUNK if outline == Outline.SUNK else OVER_FACES
+    return e.over_corner > OVER_CORNER and e.over_faces > faces
+
+
+@cython.cfunc
+def _add(w: Workspace, arc: Arc, rows: list[Any]) -> cython.void:
+    """Make a row of the arc, if it turns far enough."""
+    count = 0
+    squares = turned = low = high = 0.0
     start = previous = Vector(0.0, 0.0)
     for i in range(arc.first, arc.last + 1):
         p = point(w, i)
-        misfit = arc_misfit(p, arc)
-        if misfit > GATE:
+        if not on_arc(p, arc):
             continue
         spoke = Vector(p.at.x - arc.center.x, p.at.y - arc.center.y)
         if count:
@@ -111,16 +141,8 @@ def _accept(w: Workspace, arc: Arc, rows: list[Any]) -> cython.void:
             low, high = min(low, turned), max(high, turned)
         else:
             start = spoke
-        previous, count = spoke, count + 1
-        moments = with_point(moments, p.at, p.weight)
-        error, squares = error + misfit, squares + misfit / p.weight
-    if count < max(w.min_points, FEWEST) or high - low < SMALLEST_EXTENT:
-        return
-    variance = error / (count - 3)
-    if _line_error(moments) < error + OVER_LINE * variance + OVER_ROUGH * count:
-        return
-    margin = -OVER_CORNER if _stands_out(w, arc) else SUNK
-    if _corner_error(w, arc, moments) < error + margin * variance:
+        previous, count, squares = spoke, count + 1, squares + arc_offset(p, arc) ** 2
+    if high - low < SMALLEST_EXTENT:
         return
 
     for i in range(arc.first, arc.last + 1):
@@ -129,34 +151,3 @@ def _accept(w: Workspace, arc: Arc, rows: list[Any]) -> cython.void:
     start_angle = start_angle if start_angle > -pi else pi
     extent, rms_error = min(high - low, 2 * pi), sqrt(squares / count)
     rows.append((arc.center.x, arc.center.y, arc.radius, start_angle, extent, count, rms_error))
-
-
-@cython.cfunc
-def _stands_out(w: Workspace, arc: Arc) -> cython.bint:
-    """Whether the arc bulges at the sensor and has a free edge, as a pillar does."""
-    middle = point(w, (arc.first + arc.last) // 2)
-    if middle.range > length(arc.center.x, arc.center.y) - 0.5 * arc.radius:
-        return False
-    first, n = point(w, arc.first).order, w.point_count
-    way = 1 if (point(w, arc.first + 1).order - first + n) % n < n // 2 else -1
-    before = w.returns[(first - way + n) % n].at
-    after = w.returns[(point(w, arc.last).order + way + n) % n].at
-    clearance = max(distance(before, arc.center), distance(after, arc.center)) - arc.radius
-    return clearance > CLEAR * arc.radius or arc.last - arc.first + 1 >= w.point_count
-
-
-@cython.cfunc
-def _line_error(moments: Moments) -> float:
-    return scatter_of(moments).across * moments.w
-
-
-@cython.cfunc
-def _corner_error(w: Workspace, arc: Arc, moments: Moments) -> float:
-    """The least summed misfit of two lines, one after the other."""
-    best, before = _line_error(moments), no_moments()
-    for i in range(arc.first, arc.last):
-        p = point(w, i)
-        if arc_misfit(p, arc) <= GATE:
-            before = with_point(before, p.at, p.weight)
-            best = min(best, _line_error(before) + _line_error(combined(moments, before, -1)))
-    return best
