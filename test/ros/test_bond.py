@@ -83,14 +83,14 @@ def test_beats_and_services_get_through_a_flood_of_scans(ros):
 def flood():
     """Publish scans faster than the node can answer them."""
     rclpy.init(signal_handler_options=rclpy.SignalHandlerOptions.NO)
-    scan = look(beams=10_000)
+    scan = look(beams=30_000)
     publisher = rclpy.create_node("flood").create_publisher(
         type(scan), "scan", qos_profile_sensor_data
     )
     data = serialize_message(scan)
     while True:
         publisher.publish(data)
-        time.sleep(0.0005)
+        time.sleep(0.002)
 
 
 if __name__ == "__main__":

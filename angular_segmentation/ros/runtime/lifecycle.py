@@ -8,6 +8,7 @@ from typing import Any
 
 from lifecycle_msgs.srv import ChangeState
 from rcl_interfaces.msg import SetParametersResult
+from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 from rclpy.parameter import Parameter
 
@@ -29,6 +30,7 @@ class ManagedNode(LifecycleNode):
     def __init__(
         self, name: str, *settings: type[Settings], read_only: Collection[str] = ()
     ) -> None:
+        self._group = ReentrantCallbackGroup()
         super().__init__(name)
         self._undo_configure = ExitStack()
         self._undo_activate = ExitStack()
@@ -59,6 +61,11 @@ class ManagedNode(LifecycleNode):
     def settings(self, cls: type[S]) -> S:
         """The values in force of one of the node's settings classes."""
         return self._store.get(cls)
+
+    @property
+    def default_callback_group(self) -> ReentrantCallbackGroup:
+        """Lets the `Spinner` wait in two threads. It keeps the callbacks apart itself."""
+        return self._group
 
     @property
     def state(self) -> str:

@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.exceptions import InvalidHandle
 from rclpy.executors import Executor
 from rclpy.node import Node
@@ -16,15 +17,21 @@ from rclpy.subscription import Subscription
 
 
 class Spinner:
-    """Spins a node until it is closed. If a callback raises, it calls `on_failure`."""
+    """Spins a node until it is closed. If a callback raises, it calls `on_failure`.
+
+    Only a node whose default callback group is reentrant gets the second thread. An exclusive group
+    would turn one thread away while the other works, and nothing would call it back.
+    """
 
     def __init__(self, node: Node, on_failure: Callable[[], None]) -> None:
-        self._on_failure = on_failure
+        self._node, self._on_failure = node, on_failure
         self._failure: BaseException | None = None
         self._stopping = False
+        self._queue, self._turn = threading.Lock(), threading.Lock()
+        split = isinstance(node.default_callback_group, ReentrantCallbackGroup)
         self._lanes: list[_Lane] = []
-        turn = threading.Lock()
-        self._lanes += [_Lane(node, turn, self._lanes, messages) for messages in (False, True)]
+        for kinds in [{False}, {True}] if split else [{False, True}]:
+            self._lanes.append(_Lane(node, self._lanes, is_subscription=kinds))
         self._lanes[0].add_node(node)
         self._threads = [threading.Thread(target=self._spin, args=[each]) for each in self._lanes]
         for thread in self._threads:
@@ -36,25 +43,43 @@ class Spinner:
         for lane, thread in zip(self._lanes, self._threads, strict=True):
             lane.create_task(lambda: None)  # Being woken does not end a wait; having work does.
             thread.join()
+        self._node.executor = None
         for lane in self._lanes:
             lane.shutdown()
         if self._failure:
             raise self._failure
 
-    def _spin(self, lane: "_Lane") -> None:
+    def _spin(self, lane: Executor) -> None:
         try:
             while not self._stopping:
-                lane.spin_once()
+                self._run_next(lane)
         except BaseException as error:
             self._failure = self._failure or error
             self._on_failure()
 
+    def _run_next(self, lane: Executor) -> None:
+        try:
+            handler, entity, _ = lane.wait_for_ready_callbacks(None, [self._node])
+        except InvalidHandle:  # The other lane has just destroyed something.
+            return
+        # Whoever waits holds the queue, so that a flood of scans cannot take every turn.
+        with self._queue:
+            self._turn.acquire()
+        try:
+            handler()
+        finally:
+            self._turn.release()
+        # Humble raises for a subscription that was destroyed after its message came.
+        error = handler.exception()
+        if error and not (isinstance(error, InvalidHandle) and isinstance(entity, Subscription)):
+            raise error
+
 
 class _Lane(Executor):
-    """An executor for a node's subscriptions, or for all the rest. It works only in its `turn`."""
+    """An executor that waits only for a node's subscriptions, or only for the rest, or for both."""
 
-    def __init__(self, node: Node, turn: Any, lanes: list["_Lane"], messages: bool) -> None:
-        self._node, self._turn, self._lanes, self._messages = node, turn, lanes, messages
+    def __init__(self, node: Node, lanes: list["_Lane"], is_subscription: set[bool]) -> None:
+        self._lanes, self._is_subscription = lanes, is_subscription
         super().__init__(context=node.context)
 
     def wake(self) -> None:
@@ -63,26 +88,5 @@ class _Lane(Executor):
             Executor.wake(lane)
 
     def can_execute(self, entity: Any) -> bool:
-        if isinstance(entity, Subscription) != self._messages:
-            return False
-        # During the other lane's callback the group would refuse, and nothing would ask again.
-        with self._turn:
-            return bool(super().can_execute(entity))
-
-    def spin_once(self, timeout_sec: float | None = None) -> None:
-        try:
-            handler, entity, _ = self.wait_for_ready_callbacks(timeout_sec, [self._node])
-        except InvalidHandle:  # The other lane has just destroyed something.
-            return
-        with self._turn:
-            handler()
-            error = handler.exception()
-            if isinstance(error, InvalidHandle) and self._is_destroyed(entity):
-                # Humble gives up on such a subscription without freeing its group.
-                if not entity.callback_group.can_execute(entity):
-                    entity.callback_group.ending_execution(entity)
-            elif error:
-                raise error
-
-    def _is_destroyed(self, entity: Any) -> bool:
-        return isinstance(entity, Subscription) and entity not in self._node.subscriptions
+        ours = isinstance(entity, Subscription) in self._is_subscription
+        return ours and bool(super().can_execute(entity))
