@@ -29,7 +29,7 @@ ROUGH = cython.declare(cython.double, 3.0)  # the mean misfit above which an out
 PLENTY = cython.declare(cython.int, 11)  # points from which a whole outline gives the radius
 
 # The least evidence, as evidence.pxd has it.
-VISIBLE = cython.declare(cython.double, 10.0)  # expected; with less, noise hides any shape
+VISIBLE = cython.declare(cython.double, 14.0)  # expected; with less, noise hides any shape
 OVER_LINE = cython.declare(cython.double, 30.0)  # with which the ranges give the radius to a fifth
 OVER_LINE_WHOLE = cython.declare(cython.double, 2.0)
 # Faces have more freedom than a circle, so by noise alone they beat a true one a little. A pillar
