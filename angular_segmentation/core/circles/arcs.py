@@ -1,7 +1,6 @@
 """Arcs are not lines: drop the pieces that are only chords of one."""
 
 import cython
-from cython.cimports.angular_segmentation.core.circles.evidence import weigh
 from cython.cimports.angular_segmentation.core.circles.fit import (
     Arc,
     ArcRef,
@@ -10,7 +9,7 @@ from cython.cimports.angular_segmentation.core.circles.fit import (
     fit_arc,
     grow_arc,
 )
-from cython.cimports.angular_segmentation.core.circles.outline import Outline, outline_of
+from cython.cimports.angular_segmentation.core.circles.verdict import replaces_lines
 from cython.cimports.angular_segmentation.core.kit.geometry import (
     Vector,
     distance,
@@ -23,9 +22,6 @@ from cython.cimports.angular_segmentation.core.workspace import PieceRef, Role, 
 SUSPECT = cython.declare(cython.double, 0.1)  # rad; a piece that turns less is straight
 CURVED = cython.declare(cython.double, 0.7)  # rad; an arc that turns less is a bent wall
 BETTER = cython.declare(cython.double, 0.9)  # a chord's misfit to its arc, over that to its line
-# The evidence by which three faces beat what only looks like an arc, in all and for each point.
-FACETED = cython.declare(cython.double, 16.0)
-FACETED_EACH = cython.declare(cython.double, 0.2)
 
 
 def drop_arcs(w: Workspace) -> None:
@@ -68,12 +64,7 @@ def _is_chord(w: Workspace, piece: PieceRef, arc: ArcRef) -> cython.bint:
         if p.role == Role.MEMBER:
             on_line += offset(piece.line, p.at) ** 2 * p.weight
             on_arc += arc_misfit(p, arc[0])
-    if on_arc >= BETTER * on_line:
-        return False
-    e = weigh(w, arc[0])
-    if e.over_corner < 0 and outline_of(w, arc[0]) in (Outline.BARE, Outline.SUNK):
-        return False
-    return e.over_faces + e.worst > -max(FACETED, FACETED_EACH * e.count)
+    return on_arc < BETTER * on_line and replaces_lines(w, arc[0])
 
 
 @cython.cfunc

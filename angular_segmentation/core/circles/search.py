@@ -4,7 +4,6 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.angular_segmentation.core.circles.evidence import weigh
 from cython.cimports.angular_segmentation.core.circles.fit import (
     Arc,
     Fit,
@@ -14,7 +13,7 @@ from cython.cimports.angular_segmentation.core.circles.fit import (
     joined,
     on_arc,
 )
-from cython.cimports.angular_segmentation.core.circles.outline import Outline, outline_of
+from cython.cimports.angular_segmentation.core.circles.verdict import is_round
 from cython.cimports.angular_segmentation.core.kit.geometry import Vector, cross
 from cython.cimports.angular_segmentation.core.workspace import PointRef, Role, Workspace, point
 from cython.cimports.libc.math import atan2, pi, remainder, sqrt
@@ -22,24 +21,8 @@ from cython.cimports.libc.math import atan2, pi, remainder, sqrt
 from ...results import Circles
 
 SEED = cython.declare(cython.int, 5)  # points from which an arc can grow
-FEWEST = cython.declare(cython.int, 8)  # points on a circle
 ROUND = cython.declare(cython.double, 2.5)  # the largest mean misfit of a seed
 SMALLEST_EXTENT = cython.declare(cython.double, 0.7)  # rad
-ROUGH = cython.declare(cython.double, 3.0)  # the mean misfit above which an outline is no help
-PLENTY = cython.declare(cython.int, 11)  # points from which a whole outline gives the radius
-
-# The least evidence, as evidence.pxd has it.
-VISIBLE = cython.declare(cython.double, 14.0)  # expected; with less, noise hides any shape
-OVER_LINE = cython.declare(cython.double, 30.0)  # with which the ranges give the radius to a fifth
-OVER_LINE_WHOLE = cython.declare(cython.double, 2.0)
-# Faces have more freedom than a circle, so by noise alone they beat a true one a little. A pillar
-# with a free edge stands unless they do better than that. Any other arc has to beat them.
-OVER_CORNER_FREE = cython.declare(cython.double, -9.0)
-OVER_FACES_FREE = cython.declare(cython.double, -16.0)
-SHARED = cython.declare(cython.double, 0.4)  # less for each point: faces follow shared error, too
-OVER_CORNER = cython.declare(cython.double, 10.0)
-OVER_FACES_SUNK = cython.declare(cython.double, -4.0)
-OVER_FACES = cython.declare(cython.double, 3.0)
 
 
 def find_circles(w: Workspace) -> Circles:
@@ -97,32 +80,15 @@ def _try(w: Workspace, first: cython.int, last: cython.int, rows: list[Any]) -> 
     arc = Arc(Vector(0.0, 0.0), 0.0, 0.0, first, last)
     if not fit_arc(w, cython.address(arc), Fit.FRESH) or arc.misfit > ROUND:
         return False
-    grown = grow_arc(w, cython.address(arc), w.point_count)
+    fitted = grow_arc(w, cython.address(arc), w.point_count)
     for i in range(arc.first, arc.last + 1):
         point(w, i).role = Role.OUTLIER
-    fitted: cython.bint = grown and arc.last - arc.first + 1 >= FEWEST
+
     for _ in range(2):  # the weights depend on the circle
         fitted = fitted and fit_arc(w, cython.address(arc), Fit.FINE)
-    if fitted and _is_round(w, arc):
+    if fitted and is_round(w, arc):
         _add(w, arc, rows)
     return True
-
-
-@cython.cfunc
-def _is_round(w: Workspace, arc: Arc) -> cython.bint:
-    """Whether the arc explains its points as well as flat faces do, given its outline."""
-    e = weigh(w, arc)
-    if e.count < max(w.min_points, FEWEST) or e.expected < VISIBLE:
-        return False
-    outline = outline_of(w, arc) if e.misfit <= ROUGH else Outline.BARE
-    whole: cython.bint = outline == Outline.WHOLE and e.count >= PLENTY
-    if e.over_line < (OVER_LINE_WHOLE if whole else OVER_LINE):
-        return False
-    if outline in (Outline.PART, Outline.WHOLE):
-        faces = OVER_FACES_FREE - e.worst - SHARED * e.count
-        return e.over_corner > OVER_CORNER_FREE and e.over_faces > faces
-    faces = OVER_FACES_SUNK if outline == Outline.SUNK else OVER_FACES
-    return e.over_corner > OVER_CORNER and e.over_faces > faces
 
 
 @cython.cfunc
