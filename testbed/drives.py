@@ -90,7 +90,8 @@ class TrueEnds:
         reach, _ = cast(step.walls, step.discs, 0 * rays, rays / abs(rays))
         before, beyond = (reach - abs(rays)).reshape(2, -1)
         bearing = (np.angle(self.at) - scan.angle_min) % (2 * np.pi)
-        in_view = (abs(before) < 1e-4) & (abs(self.at) < scan.range_max)
+        next_beam = abs(self.at) + _spacing(self.at, self.way, step)
+        in_view = (abs(before) < 1e-4) & (beyond > -0.05) & (next_beam < scan.range_max)
         in_view &= bearing <= len(scan) * scan.angle_increment
         self.kind[in_view] = np.where(beyond > 0.05, End.EDGE, End.CORNER)[in_view]
 
@@ -98,12 +99,17 @@ class TrueEnds:
         """The truth for the end of a wall that runs from `other`."""
         way = (end - other) / abs(end - other)
         apart = (self.at - end) * np.conj(way)
-        spacing = step.scan.angle_increment * abs(end) ** 2 / abs((end * np.conj(way)).imag)
+        spacing = _spacing(end, way, step)
         near = (abs(apart.imag) < 0.07) & (abs(apart.real) < AT_JOINT + min(spacing, 0.5))
         near &= (self.way * np.conj(way)).real > 0.99
         if not near.any():
             return End.HIDDEN
         return End(self.kind[np.where(near, abs(apart), np.inf).argmin()])
+
+
+def _spacing(at, way, step: Step):
+    """Of the beams along a wall that runs a way through a place."""
+    return step.scan.angle_increment * abs(at) ** 2 / (abs((at * np.conj(way)).imag) + 1e-9)
 
 
 @dataclass

@@ -35,6 +35,9 @@ cdef class Corrector:
     cdef Pose pose, last_pose  # of the middles of the last two sweeps, by dead reckoning
     cdef Twist mean, last_mean  # velocities over the last two intervals
     cdef Twist change  # from the one to the other
+    cdef Twist drift  # their average over about half a second
+    cdef double skips  # evidence that the driver leaves out turns, and stamps as if it did not
+    cdef bint skipped  # whether it did before this scan
     cdef double jitter  # m/s of stir by which such changes differ: the noise of the estimate
     cdef bint still  # whether the motion is lost in that noise
     cdef int matched  # scans in a row

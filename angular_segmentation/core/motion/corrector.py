@@ -45,7 +45,7 @@ class Corrector:
         memset(cython.address(self.clock), 0, cython.sizeof(Clock))
         self.timing.known, self.timing.vote_count, self.timing.next_vote = False, 0, 0
         self.sweep, self.source, self.pace, self.moved = "unknown", "none", 0.0, False
-        self.jitter = 0.0
+        self.jitter = self.skips = 0.0
         _start_afresh(self)
 
     def velocity(self) -> tuple[float, float, float]:
@@ -62,9 +62,9 @@ class Corrector:
         self.fingerprint, self.interval = self.beams.fingerprint, 0.0
         # A moving sensor never measures the same twice, so its driver has sent a scan again.
         again: cython.bint = (
-            same and self.repeats <= MOST_REPEATS and stir(self.used.velocity) > 0.05
+            same and self.clock.started and self.repeats <= MOST_REPEATS and not self.still
         )
-        if not (again and self.source != "none" and 0 <= stamp - self.clock.stamp < 1):
+        if not (again and 0 <= stamp - self.clock.stamp < 1):
             _advance(self, stamp, cython.address(given) if usable else cython.NULL)
         if self.moved:
             self.beams.move(self.used, self.pace)
@@ -91,43 +91,74 @@ def _start_afresh(c: Corrector) -> cython.void:
     c.used, c.afresh, c.elapsed = c.odometer.motion, True, 0.0
     c.stride = c.lead = c.pose = pose_after(no_twist())
     c.matched = c.timing.key_count = 0
+    c.mean = c.drift = no_twist()
 
 
 @cython.cfunc
 def _advance(c: Corrector, stamp: float, given: TwistRef) -> cython.void:
     o, match = cython.address(c.odometer), cython.address(c.match)
-    interval = c.interval = tick(cython.address(c.clock), stamp)
+    c.interval = tick(cython.address(c.clock), stamp)
     _choose_pace(c)
     match.now, match.before = match.before, match.now
-    match.interval, match.pace = interval, c.pace
     draw(match.now, c.beams)
     trusted: cython.bint = given != cython.NULL
-    if interval:
-        trusted = estimate(o, match, given)
+    if c.interval:
+        trusted = _match(c, given)
+        step = travel(o.motion, -c.interval, 0.0)
+        c.last_pose, c.pose = c.pose, composed(c.pose, pose_after(step))
+        c.stride = composed(composed(c.stride, c.lead), pose_after(step))
+        c.elapsed += c.interval
+        _note_velocity(c, scaled(step, 1 / c.interval))
     else:
         _start_afresh(c)
         if given:
             o.motion.velocity = given[0]
-
-    c.source, c.used = "estimated", o.motion
-    if trusted:
-        c.source, c.used.velocity = "given", given[0]
-    elif not o.measured or not c.clock.period:
-        c.source, c.used = "none", Motion(no_twist(), no_twist())
-    speed = min(stir(c.used.velocity), stir(o.motion.velocity))
-    c.still = speed < max(c.jitter, CREEP)
-    c.moved = not c.still and speed * c.sweep_time > STILL
-
-    step = travel(o.motion, -interval, 0.0)
-    lead = pose_after(travel(c.used, -0.5 * c.sweep_time * c.moved, 0.0))
-    if interval:
-        c.stride = composed(composed(c.stride, c.lead), composed(pose_after(step), inverse(lead)))
-        c.last_pose, c.pose = c.pose, composed(c.pose, pose_after(step))
-        _note_velocity(c, scaled(step, 1 / interval))
-    c.lead, c.elapsed = lead, c.elapsed + interval
     c.matched = min(c.matched + 1, 100) if o.measured else 0
     if not o.measured:
         c.timing.key_count = 0
+
+    _choose_motion(c, given if trusted else cython.NULL)
+    c.lead = pose_after(travel(c.used, -0.5 * c.sweep_time * c.moved, 0.0))
+    c.stride = composed(c.stride, inverse(c.lead))
+
+
+@cython.cfunc
+def _match(c: Corrector, given: TwistRef) -> cython.bint:
+    """A driver that polls more slowly than its lidar turns leaves out a turn now and then.
+
+    Its stamps do not show that. The sensor only seems to go twice as far.
+    """
+    o, match, before = cython.address(c.odometer), cython.address(c.match), c.odometer
+    turn = 2 * pi * c.beams.stated_pace
+    polled: cython.bint = 0.55 * c.clock.period < turn < 0.92 * c.clock.period
+    if polled and c.skips > 1.5 and c.interval < 1.5 * c.clock.period:
+        c.interval = turn
+    match.interval, match.pace = c.interval, c.pace
+    trusted = estimate(o, match, given)
+    mean, usual = travel(o.motion, -c.interval, 0.0), scaled(c.mean, c.interval)
+    twice: cython.bint = stir(added(mean, usual, -2.0)) < 0.5 * stir(usual)
+    c.skipped = polled and twice and not c.skipped and not c.still
+    c.skips = min(max(c.skips + (1.0 if c.skipped else -0.05 * (not c.still)), 0.0), 4.0)
+    if c.skipped:
+        o[0], c.interval = before, 2 * c.interval
+        match.interval = c.interval
+        trusted = estimate(o, match, given)
+    return trusted
+
+
+@cython.cfunc
+def _choose_motion(c: Corrector, given: TwistRef) -> cython.void:
+    """A correction that is no larger than its own noise would do harm."""
+    c.source, c.used = "estimated", c.odometer.motion
+    speed = stir(c.used.velocity)
+    if given:
+        c.source, c.used.velocity, speed = "given", given[0], min(speed, stir(given[0]))
+    elif not c.odometer.measured or not c.clock.period:
+        c.source, c.used, speed = "none", Motion(no_twist(), no_twist()), 0.0
+    c.still = speed < max(CREEP, c.jitter * (1 if stir(c.drift) > 0.5 * c.jitter else 2))
+    c.moved = not c.still and speed * c.sweep_time > STILL
+    if c.still and c.source == "estimated" and stir(c.drift) < speed:
+        c.used.velocity = c.drift
 
 
 @cython.cfunc
@@ -135,9 +166,10 @@ def _note_velocity(c: Corrector, mean: Twist) -> cython.void:
     """A robot's velocity is smooth but for a few jolts, so the rest of its roughness is noise."""
     change = added(mean, c.mean, -1.0)
     if c.matched >= 2:
-        rough = min(stir(added(change, c.change, -1.0)), 3 * c.jitter + 0.1)
+        rough = min(stir(added(change, c.change, -1.0)), 1.5 * c.jitter + 0.08)
         c.jitter += max(0.05, 1.0 / (c.matched + 3)) * (1.2 * rough - c.jitter)
     c.last_mean, c.mean, c.change = c.mean, mean, change
+    c.drift = added(c.drift, added(mean, c.drift, -1.0), c.interval / (c.interval + 0.5))
 
 
 @cython.cfunc
@@ -147,10 +179,12 @@ def _choose_pace(c: Corrector) -> cython.void:
     full, stated = c.clock.period / (2 * pi), c.beams.stated_pace
     usual = stated if 0.7 * full < stated < 1.1 * full or (not full and stated < 0.2) else full
     pace = 0.0
-    if t.known and fabs(t.pace) > max(0.12 * full, 2 * t.error):
+    if t.known:
         size = min(fabs(t.pace), usual)
         nearest = stated if fabs(stated - size) < fabs(usual - size) else usual
-        pace = copysign(nearest if fabs(nearest - size) < 0.2 * nearest + t.error else size, t.pace)
+        if size and fabs(nearest - size) < 0.2 * nearest + t.error:
+            size = nearest
+        pace = copysign(size, t.pace)
 
     sweep = c.told_sweep
     if sweep == "auto":

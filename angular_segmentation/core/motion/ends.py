@@ -17,6 +17,7 @@ from cython.cimports.libc.math import fabs, pi
 LOST = cython.declare(cython.double, 4.5)  # beams without a return that are no accident,
 LOST_ANGLE = cython.declare(cython.double, 0.04)  # and their least angle
 LOOKAHEAD = cython.declare(cython.int, 128)  # returns
+STEP = cython.declare(cython.double, 0.06)  # m; a return nearer to the line may be of the same wall
 ARM = cython.declare(cython.double, 0.07)  # m of a surface that show its direction
 
 
@@ -38,7 +39,8 @@ def classify(s: SightingRef, side: cython.int, beams: Beams) -> Kind:
         if fabs(offset(s.line, r.at)) > 0.015 + 2.5 * s.rms_error:
             if _attached(s, side, spacing, beams, i):
                 return Kind.CORNER
-            return Kind.EDGE if offset(s.line, r.at) > 0 else Kind.HIDDEN
+            if fabs(offset(s.line, r.at)) > STEP:
+                return Kind.EDGE if offset(s.line, r.at) > 0 else Kind.HIDDEN
         if way * (along(s.line, r.at) - s.ends[side]) > 0.12 + spacing:
             break  # the wall goes on, in returns too few for a segment
         i, heading = (i + n + way) % n, r.heading
@@ -52,8 +54,8 @@ def _into_silence(
     """Beams with no return have passed the end, if more wall would have returned them."""
     in_view: cython.bint = whole_turn(heading - beams.first) <= beams.last - beams.first
     in_view |= beams.last - beams.first > 2 * pi - LOST * beams.step
-    in_range: cython.bint = beams.nearest + 0.1 < reach < 0.97 * beams.limit - 2 * spacing
-    return Kind.EDGE if in_view and in_range and s.line.radius > 0.2 * reach else Kind.HIDDEN
+    in_range: cython.bint = beams.nearest + 0.1 < reach < 0.99 * beams.limit - spacing
+    return Kind.EDGE if in_view and in_range and s.line.radius > 0.15 * reach else Kind.HIDDEN
 
 
 @cython.cfunc

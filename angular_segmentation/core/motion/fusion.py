@@ -39,11 +39,16 @@ def absorb(m: MapRef, index: cython.int, skewed: cython.bint) -> cython.void:
     """If the walls are `skewed`, one that the segment shows keeps only its id."""
     s = m.sightings + index
     reach = length(s.line.radius, max(-s.ends[0], s.ends[1]))
-    tolerance = (3 if skewed else 1) * SAME_WALL + min(s.rms_error + 4 * m.wobble * reach, 0.12)
-    s.wall = -1
+    tolerance = SAME_WALL + min(s.rms_error + 4 * m.wobble * reach, 0.12)
+    s.wall, nearest, least = -1, -1, tolerance + m.skew * reach
     for k in range(m.count):
-        if misfit(m.walls + k, s) < tolerance:
+        apart = misfit(m.walls + k, s)
+        if apart < tolerance:
             s.wall = k if s.wall < 0 else _merge(m, s.wall, k, index)
+        elif apart < least:
+            nearest, least = k, apart
+    if s.wall < 0:
+        s.wall = nearest
     if s.wall < 0:
         if m.count == MOST_WALLS:
             return
@@ -124,5 +129,7 @@ def _move_end(end: EndRef, at: float, kind: Kind, side: cython.int) -> cython.vo
         end.at += outwards * max(gain, 0.0)
     else:
         end.at += outwards * min(max(gain, -NEAR_END), NEAR_END) * (FOLLOW if known else 1.0)
+    # A view that is cut off says little against what was seen, unless the wall goes on.
+    say = FOLLOW * (0.2 if kind == Kind.HIDDEN and not (known and gain > 0.05) else 1.0)
     for k in range(3):
-        end.votes[k] += FOLLOW * ((k == kind) - end.votes[k])
+        end.votes[k] += say * ((k == kind) - end.votes[k])

@@ -18,7 +18,12 @@ from cython.cimports.angular_segmentation.core.motion.ends import classify
 from cython.cimports.angular_segmentation.core.motion.fusion import absorb
 from cython.cimports.angular_segmentation.core.motion.pairing import align, carry
 from cython.cimports.angular_segmentation.core.motion.report import report
-from cython.cimports.angular_segmentation.core.motion.rigid import inverse, no_twist, pose_after
+from cython.cimports.angular_segmentation.core.motion.rigid import (
+    inverse,
+    no_twist,
+    pose_after,
+    stir,
+)
 from cython.cimports.angular_segmentation.core.motion.walls import (
     MOST_WALLS,
     Kind,
@@ -27,7 +32,7 @@ from cython.cimports.angular_segmentation.core.motion.walls import (
     new_end,
     size_of,
 )
-from cython.cimports.libc.math import cos, fabs, sin
+from cython.cimports.libc.math import cos, exp, fabs, sin
 
 MEMORY = cython.declare(cython.double, 3.0)  # s that a wall outlasts its last sighting,
 TRIAL = cython.declare(cython.double, 0.4)  # and at most this for each unit of evidence
@@ -57,17 +62,25 @@ class Keeper:
         carry(m, inverse(c.stride))
         # Walls from before the sweep was known are skewed. They keep their ids, and little else.
         skewed = c.retimed and c.moved
-        _fade(m, 1e-3 if skewed else FADE)
+        m.skew *= exp(-c.elapsed)
+        if c.sweep == "unknown" and not c.still:
+            m.skew = max(m.skew, min(0.4 * stir(c.used.velocity) * c.clock.period, 0.25))
+        _fade(m, 1e-3 if skewed else FADE / (1 + 10 * m.skew))
         align(m, 0.1)
-        m.wobble += 0.1 * (align(m, 0.05) - m.wobble) * (c.still or c.sweep != "unknown")
+        wobble = align(m, 0.05)
+        if m.skew < 0.01:
+            m.wobble += 0.1 * (wobble - m.wobble)
         for i in range(m.sighting_count):
             absorb(m, i, skewed)
         for k in range(m.count):
             if not m.walls[k].gone:
                 carve(m, k, c.beams, ints(labels))
                 m.walls[k].gone |= skewed and not m.walls[k].sighted
+        if c.sweep != "unknown":
+            m.skew = 0.0
         _name(m, PROOF_STANDING if c.still and not c.afresh else PROOF_MOVING)
-        _forget(m, c.elapsed * _ageing(c), c.beams.farthest + HORIZON)
+        # What is remembered stays true for longer without motion, and less long if it is skewed.
+        _forget(m, c.elapsed * (0.5 if c.still else 1 + 20 * m.skew), c.beams.farthest + HORIZON)
         c.stride, c.elapsed, c.afresh, c.retimed = pose_after(no_twist()), 0.0, False, False
         return report(m)
 
@@ -127,14 +140,6 @@ def _name(m: MapRef, proof: float) -> cython.void:
     for i in range(m.sighting_count):
         s = m.sightings + i
         s.id = m.walls[s.wall].id if s.wall >= 0 else 0
-
-
-@cython.cfunc
-def _ageing(c: Corrector) -> float:
-    """Remembered walls stay true for longer without motion, and less long if they were skewed."""
-    if c.still:
-        return 0.5
-    return 1 + 4 * fabs(c.used.velocity.turn) if c.sweep == "unknown" else 1.0
 
 
 @cython.cfunc

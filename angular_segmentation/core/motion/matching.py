@@ -36,7 +36,7 @@ from cython.cimports.libc.math import fabs, pi
 
 LOOSE = cython.declare(cython.double, 0.1)  # the weight of a facet that may be a person's
 FACING = cython.declare(cython.double, 0.35)  # the cosine from which a facet shows a motion
-WITNESSES = cython.declare(cython.double, 0.6)  # facets, squarely faced, that make a motion visible
+WITNESSES = cython.declare(cython.double, 0.9)  # facets, squarely faced, that make a motion visible
 WIDEST_TURN = cython.declare(cython.int, 44)  # degrees; any more, and a square room fits twice
 
 

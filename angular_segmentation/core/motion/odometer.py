@@ -35,7 +35,7 @@ from cython.cimports.libc.string import memset
 WANDER = cython.declare(cython.double, 0.02)  # (m/s)^2
 JERK = cython.declare(cython.double, 2.0)  # (m/s^2)^2
 PUSH = cython.declare(cython.double, 0.5)  # s that an acceleration lasts
-COAST = cython.declare(cython.double, 1.0)  # s that a motion is thought to go on unseen
+COAST = cython.declare(cython.double, 0.4)  # s that a motion is thought to go on unseen
 LEAST_FIT = cython.declare(cython.double, 0.25)  # below it two scans show different places
 FASTEST = cython.declare(cython.double, 2.5)  # m of stir between scans that can be matched
 PROBATION = cython.declare(cython.int, 3)  # scans
@@ -52,7 +52,7 @@ def restart(o: OdometerRef) -> cython.void:
 @cython.cfunc
 def estimate(o: OdometerRef, match: MatchRef, given: TwistRef) -> cython.bint:
     """Take in a scan. Returns whether there is a given velocity, and it may be used."""
-    prior = cython.declare(Matrix)
+    prior, last = cython.declare(Matrix), o.motion.velocity
     _predict(o, match.interval)
     if not invert(cython.address(o.covariance), 6, cython.address(prior)):
         restart(o)
@@ -80,7 +80,7 @@ def estimate(o: OdometerRef, match: MatchRef, given: TwistRef) -> cython.bint:
         o.distrust = max(o.distrust - 1, 0)
     trusted: cython.bint = given != cython.NULL and not o.distrust
     if match.blind_count:
-        assumed = given[0] if trusted else scaled(expected.velocity, exp(-match.interval / COAST))
+        assumed = given[0] if trusted else scaled(last, exp(-match.interval / COAST))
         _assume(cython.address(equations), match, found, assumed)
         found = _stepped(cython.address(equations), found)
     o.motion = found

@@ -41,8 +41,8 @@ from cython.cimports.libc.math import fabs, pi, sqrt
 
 Trial = cython.struct(pace=cython.double, variance=cython.double, fit=cython.double)
 
-LEAST_CONTRAST = cython.declare(cython.double, 0.02)  # m by which a pair's skews have to differ
-SHARED_ERROR = cython.declare(cython.double, 2.0)  # facets that err together
+LEAST_CONTRAST = cython.declare(cython.double, 0.01)  # m by which a pair's skews have to differ
+SHARED_ERROR = cython.declare(cython.double, 3.0)  # facets that err together
 LEAST_VOTES = cython.declare(cython.int, 3)
 
 
@@ -73,7 +73,7 @@ def vote(t: TimingRef, full_pace: float, way: float) -> cython.void:
         rival: cython.bint = fabs(trials[i].pace - trials[best].pace) > 0.5 * full_pace
         if rival and trials[i].fit > 0.95 * trials[best].fit:
             return
-    pace, variance = trials[best].pace, SHARED_ERROR * trials[best].variance
+    pace, variance = trials[best].pace, trials[best].variance
     if trials[best].fit < 0.25 or not variance < (0.5 * full_pace) ** 2:
         return
     t.votes[t.next_vote], t.weights[t.next_vote] = (
@@ -109,6 +109,7 @@ def _fit(new: KeyRef, old: KeyRef, pace: float, full_pace: float) -> Trial:
     between, fit, slack = composed(inverse(old.pose), new.pose), 0.0, 8.0
     for _ in range(6):
         clear(cython.address(equations))
+        squares, inliers = 0.0, 1e-9
         fit, turn = 0.0, bearing_of(Vector(between.cos, between.sin))
         for k in range(new.sketch.probe_count):
             probe = new.sketch.facets + new.sketch.probes[k]
@@ -127,6 +128,7 @@ def _fit(new: KeyRef, old: KeyRef, pace: float, full_pace: float) -> Trial:
             error = dot(minus(at, other.at), other.normal)
             fit += agreement(error, 1.5 * scatter)
             weight = agreement(error, 2 * slack * scatter) / scatter
+            squares, inliers = squares + (weight * error) ** 2, inliers + (weight * scatter) ** 2
             slope[0], slope[1], slope[2] = facing.x, facing.y, cross(place, facing)
             slope[3] = probe.phase * _approach(new.velocity, probe.at, probe.normal)
             slope[3] -= phase * _approach(old.velocity, at, normal)
@@ -138,7 +140,9 @@ def _fit(new: KeyRef, old: KeyRef, pace: float, full_pace: float) -> Trial:
         between = composed(pose_after(Twist(step[0], step[1], step[2])), between)
         pace, slack = min(max(pace + step[3], -2 * full_pace), 2 * full_pace), max(slack / 2, 1.0)
     invert(cython.address(equations.information), 4, cython.address(covariance))
-    return Trial(pace, covariance.at[3][3], fit / max(new.sketch.probe_count, 1))
+    information = max(1 / covariance.at[3][3] - 1 / (full_pace * full_pace), 1e-9)
+    variance = SHARED_ERROR * max(squares / inliers, 0.1) / information
+    return Trial(pace, variance, fit / max(new.sketch.probe_count, 1))
 
 
 @cython.cfunc
@@ -160,5 +164,8 @@ def _count(t: TimingRef, full_pace: float) -> cython.void:
         if spread < least:
             least, median = spread, t.votes[i]
     error = max(1 / sqrt(total), 1.5 * least / total / sqrt(t.vote_count - 1))
-    if error < 0.2 * full_pace and (fabs(median) > 4 * error or error < 0.07 * full_pace):
+    shortest = (0.12 if t.vote_count >= 8 else 0.35) * full_pace
+    if error < 0.2 * full_pace and fabs(median) > max(4 * error, shortest):
         t.known, t.pace, t.error = True, median, error
+    elif fabs(median) + 2 * error < 0.35 * full_pace and fabs(median) < max(2 * error, shortest):
+        t.known, t.pace, t.error = True, 0.0, error

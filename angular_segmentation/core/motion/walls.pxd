@@ -50,6 +50,7 @@ ctypedef struct Map:
     double min_length, max_opening
     int min_points
     double wobble  # how far segments lie from their walls, for each metre of range
+    double skew  # and how much farther they may, while the scans cannot be corrected
     unsigned int last_id
     int count, sighting_count
     Wall walls[MOST_WALLS]
