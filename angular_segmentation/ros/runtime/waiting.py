@@ -19,6 +19,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import rclpy
@@ -27,7 +28,7 @@ from rclpy.qos import qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import LaserScan, MultiEchoLaserScan, PointCloud2
 
-from ...clouds import from_echoes
+from ...clouds import from_cloud, from_echoes
 
 PATIENCE = 30.0  # s. A small computer takes several to start a node, and a lidar to spin up.
 _TYPES = {"scan": LaserScan, "cloud": PointCloud2, "echoes": MultiEchoLaserScan}
@@ -89,10 +90,13 @@ def _first_frame(node: Node, source: str) -> str | None:
         _TYPES[source], source, messages.append, qos_profile_sensor_data
     )
     node.get_logger().info(f"RViz opens with the first scan on {inlet.topic_name}")
-    if _wait(node, lambda: bool(messages)):
-        return str(messages[0].header.frame_id)
-    node.get_logger().warning("No scan came. Set RViz's Fixed Frame to the scan's frame_id.")
-    return None
+    if not _wait(node, lambda: bool(messages)):
+        node.get_logger().warning("No scan came. Set RViz's Fixed Frame to the scan's frame_id.")
+        return None
+    if source == "cloud":
+        with suppress(ValueError):  # From above a camera's optical frame, walls are seen edge-on.
+            return from_cloud(messages[0]).frame_id
+    return str(messages[0].header.frame_id)
 
 
 def _chosen_echoes(message: MultiEchoLaserScan) -> LaserScan:
