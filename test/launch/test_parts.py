@@ -10,7 +10,7 @@ from ament_index_python.packages import get_package_prefix
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import LaserEcho, LaserScan, MultiEchoLaserScan
 
-from testbed.ros.feed import SEGMENTATION
+from testbed.ros.feed import SEGMENTATION, to_cloud
 from testbed.ros.harness import ROOT
 
 DISPLAY_OF = {
@@ -49,6 +49,15 @@ def test_rviz_gets_the_frame_of_the_remapped_scan(ros):
     process = ros.run(HELPER, *RVIZ, "--ros-args", "-r", "__ns:=/robot", "-r", "scan:=raw")
     assert process.wait() == 0
     assert "-f base_scan -d file --ros-args -r __ns:=/robot -r scan:=raw\n" in process.log
+
+
+def test_rviz_looks_down_on_a_depth_cameras_cloud(ros):
+    cloud = to_cloud([[0.0, 0.0, 2.0]], frame_id="camera_optical_frame")
+    publisher = ros.node.create_publisher(type(cloud), "/cloud", 1)
+    ros.node.create_timer(0.1, lambda: publisher.publish(cloud))
+    process = ros.run(HELPER, "rviz", "cloud", "echo")
+    assert process.wait() == 0
+    assert "-f camera_frame\n" in process.log
 
 
 @pytest.mark.parametrize(
