@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -51,7 +53,7 @@ def draw_dots(axes: Axes, dots: Floats, labels: Indices, size: float) -> None:
     axes.scatter(
         *_xy(dots[shown]),
         s=np.where(labels[shown] < 0, 0.45 * size, size),
-        c=_colors(labels[shown]),
+        c=colors_of(labels[shown]),
         linewidths=0,
         rasterized=len(shown) > POINTS_IN_VECTORS,
         zorder=2,
@@ -68,8 +70,10 @@ def draw_returns(axes: Axes, points: Floats, labels: Indices, size: float) -> No
     axes.scatter(0, 0, s=80, c=INK, marker=">", edgecolors="white", linewidths=0.8, zorder=6)
 
 
-def draw_result(axes: Axes, points: Floats, result: Segmentation) -> None:
-    draw_returns(axes, points, np.asarray(result.labels), size=26)
+def draw_result(axes: Axes, points: Floats, result: Segmentation, ids: Indices | None) -> None:
+    """The returns take the colour of their line's row, or of its id."""
+    labels = np.asarray(result.labels)
+    draw_returns(axes, points, labels if ids is None else np.append(ids, -1)[labels], size=26)
     ends = np.stack([result.lines.start, result.lines.end], axis=1).reshape(-1, 2, 2)
     axes.add_collection(LineCollection(list(ends), colors=INK, linewidths=1.3, zorder=3))
     axes.scatter(*_xy(ends.reshape(-1, 2)), s=13, c="white", edgecolors=INK, linewidths=1, zorder=4)
@@ -101,5 +105,5 @@ def _xy(points: Floats) -> tuple[Floats, Floats]:
     return points[:, 0], points[:, 1]
 
 
-def _colors(labels: Indices) -> NDArray[np.float64]:
+def colors_of(labels: NDArray[np.integer[Any]]) -> NDArray[np.float64]:
     return np.asarray(PALETTE[np.where(labels < 0, -1, labels % (len(PALETTE) - 1))])

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import matplotlib.style
 import numpy as np
@@ -14,7 +15,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...results import Floats, Indices, Segmentation, Stages
-from . import panels
+from ...tracked import Walls
+from . import overlays, panels
 from .view import View
 
 DPI = 150
@@ -51,20 +53,39 @@ class Picture:
             left = LEFT / self.figure.get_figwidth()
             self._title = self.figure.text(left, top, "", va="top", size=13, color=panels.INK)
 
-    def draw(self, points: Floats, result: Segmentation, title: str) -> None:
-        """Replace the scan that is shown."""
+    def draw(
+        self,
+        points: Floats,
+        result: Segmentation,
+        title: str,
+        *,
+        ids: Indices | None = None,
+        walls: Walls | None = None,
+        dock: Floats | None = None,
+    ) -> None:
+        """Replace the scan that is shown.
+
+        `ids` has the id of each line's wall, so that its returns keep their colour from scan to
+        scan. `dock` is an outline, placed where the dock was found.
+        """
         title = "".join(character if character.isprintable() else "?" for character in title)
         with own_style():
             for axes in self.figure.axes:
-                for collection in list(axes.collections):
-                    collection.remove()
-            panels.draw_result(self._result_axes, points, result)
+                for artist in [*axes.collections, *axes.texts]:
+                    artist.remove()
+            panels.draw_result(self._result_axes, points, result, ids)
+            summary = _summary(result)
+            if walls is not None:
+                overlays.draw_walls(self._result_axes, walls)
+                summary += f", {_counted(len(walls), 'wall')}"
+            if dock is not None:
+                overlays.draw_dock(self._result_axes, dock)
             if self._stage_axes and result.stages is not None:
                 self._title.set_text(title)
                 self._draw_stages(points, result.stages)
-                panels.set_heading(self._result_axes, f"3. Result: {_summary(result)}")
+                panels.set_heading(self._result_axes, f"3. Result: {summary}")
             else:
-                heading = f"{title}: {_summary(result)}" if title else _summary(result)
+                heading = f"{title}: {summary}" if title else summary
                 panels.set_heading(self._result_axes, heading)
 
     def save(self, path: Path, suffix: str) -> None:
@@ -117,10 +138,12 @@ class Picture:
         return axes
 
 
-def save_scan(path: str | PathLike[str], points: Floats, result: Segmentation, title: str) -> None:
-    """Draw a scan's points (N, 2) with what was found in them, as PNG or SVG."""
+def save_scan(
+    path: str | PathLike[str], points: Floats, result: Segmentation, title: str, **overlaid: Any
+) -> None:
+    """Draw a scan's points (N, 2) as PNG or SVG. The keywords are those of `Picture.draw`."""
     picture = Picture(View.of(points, result))
-    picture.draw(points, result, title)
+    picture.draw(points, result, title, **overlaid)
     picture.save(Path(path), Path(path).suffix)
 
 
