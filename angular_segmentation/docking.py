@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .core.docking import cells, search
+from .core.docking import candidates, cells, proposals
 from .core.docking.state import Search
 from .core.returns import noise
 from .core.workspace import Workspace
@@ -22,8 +23,8 @@ from .segmenter import _load
 
 # A dock is sought no farther than the larger of these. The more of a room is searched, the more
 # there is in it that happens to have the dock's shape.
-REACH = 3.0  # m
-REACH_IN_WIDTHS = 6.0
+REACH = 2.5  # m
+REACH_IN_WIDTHS = 4.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,6 +49,7 @@ class Sighting(NamedTuple):
     y: float
     yaw: float
     covariance: tuple[tuple[float, float, float], ...]
+    sure: bool  # if not, it only fits, as a dock does that is partly out of view
 
 
 class DockFinder:
@@ -74,16 +76,19 @@ class DockFinder:
 
     def find(self, scan: Scan | ArrayLike) -> DockPose | None:
         """The nearest dock in a Scan or in (N, 2) points in scan order, or None if none is sure."""
-        sightings = self._sightings(scan)
-        return self._pose(*sightings[0][:3]) if sightings else None
+        sure = [each for each in self._sightings(scan) if each.sure]
+        return self._pose(*sure[0][:3]) if sure else None
 
-    def _sightings(self, scan: Scan | ArrayLike) -> list[Sighting]:
-        """Every dock in view, the nearest first."""
+    def _sightings(self, scan: Scan | ArrayLike, *expected: Sequence[float]) -> list[Sighting]:
+        """Every place that the outline fits, the nearest first. `expected` ones are tried too."""
         with self._lock:
             _load(self._workspace, scan)
             noise.estimate_noise(self._workspace)
             cells.gather(self._search, self._workspace)
-            found = search.find_docks(self._search)
+            proposals.propose(self._search)
+            for x, y, yaw in expected:
+                candidates.expect(self._search, x, y, yaw)
+            found = candidates.uncontested(self._search)
         return sorted(map(Sighting._make, found), key=lambda each: math.hypot(each.x, each.y))
 
     def _pose(self, x: float, y: float, yaw: float) -> DockPose:

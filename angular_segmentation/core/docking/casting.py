@@ -2,6 +2,7 @@
 
 import cython
 from cython.cimports.angular_segmentation.core.docking.state import (
+    MOST_CELLS,
     CandidateRef,
     CellRef,
     Hit,
@@ -19,10 +20,10 @@ from cython.cimports.libc.math import INFINITY
 def cast(s: Search, pose: CandidateRef) -> cython.void:
     """Put the faces at the pose, and list the cells whose beams they stop."""
     _place(s, pose)
-    first, s.hit_count = pose.cell, 0
-    while pose.cell - first < s.cell_count - 1 and _hit(s, cell_at(s, first - 1)):
+    first, s.hit_count, most = pose.cell, 0, min(s.cell_count, MOST_CELLS)
+    while pose.cell - first < most - 1 and _hit(s, cell_at(s, first - 1)):
         first -= 1
-    while s.hit_count < s.cell_count and _hit(s, cell_at(s, first + s.hit_count)):
+    while s.hit_count < most and _hit(s, cell_at(s, first + s.hit_count)):
         s.hit_count += 1
     s.first_hit, s.last_hit = first, first + s.hit_count - 1
 
@@ -37,6 +38,7 @@ def _place(s: Search, pose: CandidateRef) -> cython.void:
         face.start = Vector(a.x + pose.at.x, a.y + pose.at.y)
         face.end = Vector(b.x + pose.at.x, b.y + pose.at.y)
         face.line, face.length = Line(normal.x, normal.y, dot(normal, face.start)), given.length
+        face.stopped, face.inliers, face.evidence = 0, 0, 0.0
 
 
 @cython.cfunc

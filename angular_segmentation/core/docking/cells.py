@@ -4,25 +4,27 @@ import cython
 from cython.cimports.angular_segmentation.core.docking.state import Cell, Search, dot
 from cython.cimports.angular_segmentation.core.kit.geometry import Vector, cross, length
 from cython.cimports.angular_segmentation.core.workspace import Workspace
-from cython.cimports.libc.math import fabs
+from cython.cimports.libc.math import atan2, copysign, fabs, pi
+
+Order = cython.struct(start=cython.int, way=cython.int, count=cython.int)
 
 # m. Error that neighbouring beams share, and that of the outline. No averaging removes it.
 SHARED = cython.declare(cython.double, 0.006)
 WIDTH = cython.declare(cython.double, 0.015)  # m; of a cell, across the beams
-MOST_CELLS = cython.declare(cython.double, 64)  # on a dock; a large one gets wider cells
+ALONG_DOCK = cython.declare(cython.double, 64)  # cells; a large dock gets wider ones
+SEAM = cython.declare(cython.double, 0.35)  # rad that a full turn may lack
 MOST_SKIPPED = cython.declare(cython.double, 6.5)  # beams; a wider gap is not the scan's spacing
 
 
 def gather(s: Search, w: Workspace) -> None:
     """Make the cells from the workspace's points, whose noise has been estimated."""
-    n = w.point_count
-    s.begin(n)
-    s.closed = w.closed
-    clockwise = _measure_step(s, w) < 0
-    width = max(WIDTH, s.length / MOST_CELLS)
+    s.begin(w.point_count)
+    order = _survey(s, w)
+    width = max(WIDTH, s.length / ALONG_DOCK)
     cell = s.cells
-    for i in range(n):
-        p = w.points + (n - 1 - i if clockwise else i)
+    for i in range(order.count):
+        k = order.start + i * order.way
+        p = w.points + (k + order.count if k < 0 else k - order.count if k >= order.count else k)
         way = Vector(p.at.x / p.range, p.at.y / p.range)
         if i and _belongs(cell, way, p.range, p.variance, width - s.step * p.range):
             cell.count += 1
@@ -45,16 +47,32 @@ def gather(s: Search, w: Workspace) -> None:
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def _measure_step(s: Search, w: Workspace) -> cython.double:
-    """The mean angle between returns, signed. Some drivers fill only every few of their bins."""
-    total, count = 0.0, 0
+def _survey(s: Search, w: Workspace) -> Order:
+    """Note the step and whether the scan closes, and say how to read it.
+
+    A scan that is corrected for turning covers a little more or less than a full turn, and many
+    lidars have that seam straight ahead, on the dock.
+    """
+    sweep, small, steps, count, farthest = 0.0, 0.0, 0, min(w.point_count, 1), 0
     for i in range(1, w.point_count):
         a, b = w.points + i - 1, w.points + i
         turn = cross(a.at, b.at) / (a.range * b.range)
-        if fabs(turn) < MOST_SKIPPED * w.step:
-            total, count = total + turn, count + 1
-    s.step = max(fabs(total) / max(count, 1), w.step)
-    return total
+        if fabs(turn) < MOST_SKIPPED * w.step and dot(a.at, b.at) > 0:
+            small, steps = small + turn, steps + 1
+        else:
+            turn = atan2(cross(a.at, b.at), dot(a.at, b.at))
+            turn += copysign(2 * pi, small) if turn * small < 0 and fabs(turn) > 1 else 0.0
+        if fabs(sweep + turn) > 2 * pi - 0.5 * w.step:
+            break
+        sweep, count = sweep + turn, i + 1
+        if b.range > w.points[farthest].range:
+            farthest = i
+    # Some drivers fill only every few of their bins.
+    s.step = max(fabs(small) / max(steps, 1), w.step)
+    s.closed = w.closed or fabs(sweep) > 2 * pi - SEAM
+    if small < 0:
+        return Order(farthest if s.closed else count - 1, -1, count)
+    return Order(farthest if s.closed else 0, 1, count)
 
 
 @cython.cfunc

@@ -1,3 +1,3 @@
 from angular_segmentation.core.docking.state cimport Candidate, Search
 
-cdef double weigh(Search s, Candidate* pose) noexcept
+cdef bint weigh(Search s, Candidate* pose) noexcept

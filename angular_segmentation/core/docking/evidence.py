@@ -1,57 +1,87 @@
-"""Whether a fitted pose is sure enough to drive a robot to."""
+"""How well a fitted pose explains the returns, and whether a robot may drive to it."""
 
 import cython
 from cython.cimports.angular_segmentation.core.docking.rivals import beats_rivals
 from cython.cimports.angular_segmentation.core.docking.state import (
     CandidateRef,
-    HitRef,
     Search,
     dot,
+    gap,
+    minus,
 )
-from cython.cimports.angular_segmentation.core.kit.geometry import cross
-from cython.cimports.libc.math import atan2, fabs
+from cython.cimports.angular_segmentation.core.kit.geometry import Vector, cross, length
+from cython.cimports.libc.math import fabs
 
 # Evidence is in units of chi-square: twice the logarithm of a likelihood ratio.
-GAIN = cython.declare(cython.double, 3.0)  # of a cell that lies exactly on its face
+GAIN = cython.declare(cython.double, 4.0)  # of a cell that lies exactly on its face
 OUTLIER = cython.declare(cython.double, 16.0)  # the most that a cell's misfit counts
-LEAST_EVIDENCE = cython.declare(cython.double, 20.0)
-LEAST_SEEN = cython.declare(cython.double, 0.7)  # share of the beams that meet the outline
+PLAUSIBLE = cython.declare(cython.double, 20.0)
+SURE = cython.declare(cython.double, 44.0)
+
 CLEAR = cython.declare(cython.double, 0.1)  # m before a face, from where a return only hides it
 BLUR = cython.declare(cython.double, 0.01)  # m beside a corner, where a beam may go either way
-MOST_SHIFT = cython.declare(cython.double, 0.012)  # m; standard deviations of a pose
-MOST_TURN = cython.declare(cython.double, 0.04)  # rad
+MOST_SHIFT = cython.declare(cython.double, 0.015)  # m; standard deviations of a pose
+MOST_TURN = cython.declare(cython.double, 0.05)  # rad
+LEAST_SEEN = cython.declare(cython.double, 0.7)  # of the width, and of the cells of each face
+WIDEST_HOLE = cython.declare(cython.double, 0.1)  # share of the outline with no returns in a row
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def weigh(s: Search, pose: CandidateRef) -> cython.double:
-    """The evidence for the pose that was last cast, or 0. Drops the hits that are off its faces."""
+def weigh(s: Search, pose: CandidateRef) -> cython.bint:
+    """Whether the pose that was last cast is plausible. Notes its evidence, and if it is sure.
+
+    A plausible pose fits. A sure one also shows all of its faces, and beats its rivals.
+    """
     c = pose.covariance
     if not (c.xx + c.yy < MOST_SHIFT * MOST_SHIFT and c.aa < MOST_TURN * MOST_TURN):
-        return 0.0
-    evidence, beams, kept = 0.0, 0, 0
-    first, last = s.first_hit, s.first_hit
+        return False
+    whole = _has_no_hole(s, pose)
+    pose.evidence = _keep_inliers(s)
+    pose.sure = whole and pose.evidence > SURE and _shows_shape(s, pose) and beats_rivals(s, pose)
+    return pose.evidence > PLAUSIBLE
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _shows_shape(s: Search, pose: CandidateRef) -> cython.bint:
+    """Whether most of the width is seen, and each face holds: a long front excuses no wing."""
+    for k in range(s.face_count):
+        face = s.faces + k
+        if face.inliers + 0.5 < LEAST_SEEN * (face.stopped + 0.5) or face.evidence < -2 * GAIN:
+            return False
+    right, left = s.hits[0].cell, s.hits[s.hit_count - 1].cell
+    seen = cross(pose.heading, minus(left.at, right.at)) + s.step * right.range
+    return seen > LEAST_SEEN * s.width
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _keep_inliers(s: Search) -> cython.double:
+    """Drop the hits that are off their faces, and return the evidence of them all."""
+    evidence, kept, first = 0.0, 0, s.first_hit
     for i in range(s.hit_count):
         hit = s.hits + i
         misfit = hit.error * hit.error * hit.cell.weight
-        blurred = misfit > 4 and _at_corner(s, hit)
-        if misfit < OUTLIER and not blurred:
-            evidence, beams = evidence + GAIN - misfit, beams + hit.cell.count
-            first, last = first if kept else s.first_hit + i, s.first_hit + i
+        if misfit > 9 and _at_corner(s, hit.cell.way):
+            continue
+        hit.face.stopped += 1
+        if misfit < OUTLIER:
+            evidence += GAIN - misfit
+            hit.face.evidence += GAIN - misfit
+            hit.face.inliers += 1
+            s.first_hit, s.last_hit = s.first_hit if kept else first + i, first + i
             s.hits[kept] = hit[0]
             kept += 1
-        elif not blurred and hit.cell.range > hit.range - CLEAR:
+        elif hit.cell.range > hit.range - CLEAR:
             evidence -= OUTLIER  # the beam passed through, or met something of another shape
-    if evidence < LEAST_EVIDENCE or beams * s.step < LEAST_SEEN * _span(s):
-        return 0.0
-    s.first_hit, s.last_hit, s.hit_count = first, last, kept
-    return evidence if beats_rivals(s) else 0.0
+    s.hit_count = kept
+    return evidence
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def _at_corner(s: Search, hit: HitRef) -> cython.bint:
-    way = hit.cell.way
+def _at_corner(s: Search, way: Vector) -> cython.bint:
     for k in range(s.face_count):
         if fabs(cross(way, s.faces[k].start)) < BLUR:
             return True
@@ -60,11 +90,15 @@ def _at_corner(s: Search, hit: HitRef) -> cython.bint:
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def _span(s: Search) -> cython.double:
-    """The angle that the outline fills."""
-    bearing = low = high = 0.0
+def _has_no_hole(s: Search, pose: CandidateRef) -> cython.bint:
+    """Whether returns come from all across the outline. A beam with none may have passed through."""
+    if not s.hit_count:
+        return False
+    right, left, hole = s.hits[0].cell.first, s.hits[s.hit_count - 1].cell.last, 0.0
     for k in range(s.face_count):
-        a, b = s.faces[k].start, s.faces[k].end
-        bearing += atan2(cross(a, b), dot(a, b))
-        low, high = min(low, bearing), max(high, bearing)
-    return high - low
+        start, end = s.faces[k].start, s.faces[k].end
+        hole = max(hole, cross(start, right) if dot(start, right) > 0 else 0.0)
+        hole = max(hole, cross(left, end) if dot(left, end) > 0 else 0.0)
+    for i in range(1, s.hit_count):
+        hole = max(hole, gap(s.hits[i - 1].cell, s.hits[i].cell, 1) * s.hits[i].range)
+    return hole < WIDEST_HOLE * s.length + 1.5 * s.step * length(pose.at.x, pose.at.y)

@@ -1,3 +1,3 @@
-from angular_segmentation.core.docking.state cimport Search
+from angular_segmentation.core.docking.state cimport Candidate, Search
 
-cdef bint beats_rivals(Search s) noexcept
+cdef bint beats_rivals(Search s, Candidate* pose) noexcept

@@ -1,11 +1,16 @@
-"""What else the returns on a dock could be: a corner of two walls, one wall, or a pillar.
+"""What else the returns on a dock could be: a wall, a corner of two walls, or a pillar.
 
-Each rival is fitted to the same cells. It loses if it fits them clearly worse, or if it fits about
-as well but would run on where the scan shows that the dock ends. Only that tells a V from a corner.
+Each rival is fitted to the same cells. A corner or a pillar may fit them about as well as the dock
+does, and then loses only if it would run on at both sides where the scan shows that the dock ends.
+Nothing else tells a V from the corner of a room.
 """
 
 import cython
 from cython.cimports.angular_segmentation.core.docking.state import (
+    MOST_CELLS,
+    CandidateRef,
+    CellRef,
+    HitRef,
     Search,
     cell_at,
     dot,
@@ -13,32 +18,40 @@ from cython.cimports.angular_segmentation.core.docking.state import (
     minus,
 )
 from cython.cimports.angular_segmentation.core.kit.geometry import (
-    Line,
     Moments,
     Vector,
     combined,
     distance,
     line_of,
     no_moments,
+    offset,
     scatter_of,
     with_point,
 )
 from cython.cimports.libc.math import INFINITY, sqrt
 
-# bend |p|^2 + normal . p = radius, scaled so that the difference is a distance. Lines have no bend.
-Curve = cython.struct(bend=cython.double, normal=Vector, radius=cython.double)
+# What lies beyond one end of the dock: the evidence against each rival running on, and how many
+# cells stand forward of that end.
+Beyond = cython.struct(corner=cython.double, pillar=cython.double, forward=cython.int)
 
 # In units of chi-square.
-LEAD = cython.declare(cython.double, 16.0)  # by which a rival has to lose
-MOST_BETTER = cython.declare(cython.double, 6.0)  # it has more freedom, so it may fit a bit better
-MOST_PER_CELL = cython.declare(cython.double, 12.0)  # so that one stray return decides nothing
-MARGIN = cython.declare(cython.double, 0.1)  # m beyond an end in which the dock has to end
-HIDING = cython.declare(cython.double, 0.06)  # m; a step this far forward hides what follows
+RELIEF = cython.declare(cython.double, 20.0)  # by which a wall has to lose
+LEAD = cython.declare(cython.double, 30.0)  # and the other rivals
+CORNER_BETTER = cython.declare(cython.double, 1.0)  # for each cell; rivals have more freedom, so
+PILLAR_BETTER = cython.declare(cython.double, 0.3)  # they may fit this much better than the dock
+PER_CELL = cython.declare(cython.double, 2.0)  # that a cell adds to a rival that does run on
+
+MARGIN = cython.declare(cython.double, 0.2)  # m beyond an end that are looked at
+SHOULDER = cython.declare(cython.double, 0.12)  # m about an end in which nothing may stand forward
+PROMPT = cython.declare(cython.double, 0.02)  # m beyond an end by which beams have to pass it
+STEP = cython.declare(cython.double, 0.03)  # m behind a face, from where a beam has passed it
+APART = cython.declare(cython.double, 0.06)  # m in depth between two separate things
+EMPTY = cython.declare(cython.double, 0.08)  # m without a return, beyond which nothing stands
 
 
 @cython.cfunc
 @cython.exceptval(check=False)
-def beats_rivals(s: Search) -> cython.bint:
+def beats_rivals(s: Search, pose: CandidateRef) -> cython.bint:
     """Whether the faces explain the hits, of which there are at least four, and no rival does."""
     n, own = s.hit_count, 0.0
     s.sums[0] = no_moments()
@@ -46,109 +59,97 @@ def beats_rivals(s: Search) -> cython.bint:
         hit = s.hits + i
         s.sums[i + 1] = with_point(s.sums[i], hit.cell.at, hit.cell.weight)
         own += hit.error * hit.error * hit.cell.weight
+    whole = s.sums[n]
+    # Any board has ends, so against a wall only the dock's relief counts.
+    if _line_misfit(whole) - own < max(RELIEF, 2 * own):
+        return False
 
-    whole, split, corner = s.sums[n], 2, INFINITY
+    split, corner, pillar = 2, INFINITY, _circle_misfit(s, n)
     for i in range(2, n - 1):
-        both = _misfit(s.sums[i]) + _misfit(combined(whole, s.sums[i], -1))
+        both = _line_misfit(s.sums[i]) + _line_misfit(combined(whole, s.sums[i], -1))
         if both < corner:
             split, corner = i, both
-    right, left = line_of(s.sums[split]), line_of(combined(whole, s.sums[split], -1))
-    if not _beats_walls(s, corner - own, right, left):
-        return False
-    if not _beats_walls(s, _misfit(whole) - own, line_of(whole), line_of(whole)):
+    if own - corner > CORNER_BETTER * n or own - pillar > PILLAR_BETTER * n:
         return False
 
-    pillar, lead = _fit_circle(s), -own
-    for i in range(n):
-        error = _offset(pillar, s.hits[i].cell.at)
-        lead += error * error * s.hits[i].cell.weight
-    # Unlike a wall, a pillar cannot end on one side only.
-    return lead > -MOST_BETTER and lead + _ending(s, pillar, -1) + _ending(s, pillar, 1) > LEAD
-
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def _beats_walls(s: Search, lead: float, right: Line, left: Line) -> cython.bint:
-    ends = min(_ending(s, _straight(right), -1), _ending(s, _straight(left), 1))
-    return lead > -MOST_BETTER and max(lead, 0.0) + ends > LEAD
-
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def _ending(s: Search, rival: Curve, way: cython.int) -> cython.double:
-    """The evidence that the rival does not run on beyond the last hit on one side."""
-    i = s.last_hit if way > 0 else s.first_hit
-    end = cell = cell_at(s, i)
-    evidence = 0.0
-    for k in range(1, s.cell_count):
-        beyond = cell_at(s, i + k * way)
-        if not beyond:
-            break
-        angle = gap(cell, beyond, way)
-        if angle > 3.5 * s.step:  # beams that met nothing
-            return evidence + (2 * MOST_PER_CELL if angle * end.range > MARGIN else 0.0)
-        error = _offset(rival, beyond.at)
-        if error < 0 and cell.range - beyond.range > HIDING + 2 * angle * cell.range:
-            break
-        if not _meets(rival, beyond.way):
-            break
-        evidence += min(error * error * end.weight - 2, MOST_PER_CELL)
-        if k >= 3 and distance(beyond.way, end.way) * end.range > MARGIN:
-            break
-        cell = beyond
-    return evidence
-
-
-@cython.cfunc
-@cython.exceptval(check=False)
-def _fit_circle(s: Search) -> Curve:
-    """Taubin's fit, to first order in the residuals. It goes over smoothly into a line."""
-    whole = s.sums[s.hit_count]
-    mean, line = scatter_of(whole).mean, line_of(whole)
-    normal = Vector(line.nx, line.ny)
-    # In the line's frame, v = bend (u^2 + v^2) + slope u + level is linear in the unknowns.
-    z = zz = zu = zv = uu = 0.0
-    for i in range(s.hit_count):
-        p, weight = minus(s.hits[i].cell.at, mean), s.hits[i].cell.weight / whole.w
-        u, v, square = p.y * normal.x - p.x * normal.y, dot(p, normal), dot(p, p)
-        z, zz, uu = z + weight * square, zz + weight * square * square, uu + weight * u * u
-        zu, zv = zu + weight * square * u, zv + weight * square * v
-    bend = zv / (zz - z * z - zu * zu / uu)
-    slope, level = -bend * zu / uu, -bend * z
-    scale = 1 / sqrt(1 + slope * slope - 4 * bend * level)
-    linear = Vector(normal.x + slope * normal.y, normal.y - slope * normal.x)
-    return Curve(
-        -bend * scale,
-        Vector((linear.x + 2 * bend * mean.x) * scale, (linear.y + 2 * bend * mean.y) * scale),
-        (level + dot(linear, mean) + bend * dot(mean, mean)) * scale,
+    right = _look_beyond(s, pose, -1, s.sums[split], pillar)
+    left = _look_beyond(s, pose, 1, combined(whole, s.sums[split], -1), pillar)
+    return (
+        right.forward + left.forward <= 1
+        and max(corner - own, 0.0) + min(right.corner, left.corner) > LEAD
+        and max(pillar - own, 0.0) + min(right.pillar, left.pillar) > LEAD
     )
 
 
 @cython.cfunc
+@cython.exceptval(check=False)
+def _look_beyond(
+    s: Search, pose: CandidateRef, way: cython.int, wall: Moments, pillar: float
+) -> Beyond:
+    """Follow the surface on from one end, and fit the corner's wall and the pillar to more of it."""
+    end = s.hits + (s.hit_count - 1 if way > 0 else 0)
+    tip = s.faces[s.face_count - 1].end if way > 0 else s.faces[0].start
+    start, cell, reach = s.last_hit if way > 0 else s.first_hit, end.cell, end.cell.range
+    found, straight, aside = Beyond(0.0, 0.0, 0), _line_misfit(wall), 0.0
+    for k in range(1, min(s.cell_count, MOST_CELLS) - s.hit_count + 1):
+        other = cell_at(s, start + k * way)
+        if not other or (k > 3 and aside > MARGIN):
+            break
+        angle = gap(cell, other, way)
+        empty = angle > 3.5 * s.step and angle * reach > EMPTY
+        if aside < PROMPT + s.step * reach and (empty or _passes(end, other)):
+            found.corner = found.pillar = INFINITY
+        apart = APART + 2 * angle * cell.range + 3 * sqrt(cell.variance)
+        if empty or abs(other.range - cell.range) > apart:
+            break
+        wall = with_point(wall, other.at, other.weight)
+        found.corner = max(found.corner, _line_misfit(wall) - straight - PER_CELL * k)
+        if found.pillar <= LEAD:
+            s.hits[s.hit_count + k - 1].cell = other
+            bent = _circle_misfit(s, s.hit_count + k)
+            found.pillar = max(found.pillar, bent - pillar - PER_CELL * k)
+        ahead = dot(minus(tip, other.at), pose.heading)
+        if ahead > 0 and ahead * ahead * other.weight > 9 and distance(other.at, tip) < SHOULDER:
+            found.forward += 1
+        cell, aside = other, distance(other.way, end.cell.way) * reach
+    return found
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _passes(end: HitRef, cell: CellRef) -> cython.bint:
+    """Whether a cell's beams run on well past the line of the last face."""
+    line = end.face.line
+    slant = line.nx * cell.way.x + line.ny * cell.way.y
+    past = offset(line, cell.at) / slant if slant > 0.4 else cell.range - end.cell.range
+    return past > STEP + 3 / sqrt(end.cell.weight)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _circle_misfit(s: Search, count: cython.int) -> cython.double:
+    """The chi-square of the first hits about their circle, which may be as flat as a line.
+
+    In the frame of their line, v = bend (u^2 + v^2) + slope u + level is linear in the unknowns.
+    Dividing by its mean squared gradient, as Taubin does, makes distances of the residuals.
+    """
+    whole = no_moments()
+    for i in range(count):
+        whole = with_point(whole, s.hits[i].cell.at, s.hits[i].cell.weight)
+    mean, line = scatter_of(whole).mean, line_of(whole)
+    z = zz = zu = zv = uu = vv = 0.0
+    for i in range(count):
+        p, weight = minus(s.hits[i].cell.at, mean), s.hits[i].cell.weight / whole.w
+        u, v, square = p.y * line.nx - p.x * line.ny, dot(p, Vector(line.nx, line.ny)), dot(p, p)
+        z, zz, uu = z + weight * square, zz + weight * square * square, uu + weight * u * u
+        zu, zv, vv = zu + weight * square * u, zv + weight * square * v, vv + weight * v * v
+    bend = zv / (zz - z * z - zu * zu / uu)
+    slope = bend * zu / uu
+    return whole.w * (vv - bend * zv) / (1 + slope * slope + 4 * bend * bend * z)
+
+
+@cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def _misfit(moments: Moments) -> cython.double:
+def _line_misfit(moments: Moments) -> cython.double:
     return scatter_of(moments).across * moments.w
-
-
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def _straight(line: Line) -> Curve:
-    return Curve(0.0, Vector(line.nx, line.ny), line.radius)
-
-
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def _offset(curve: Curve, p: Vector) -> cython.double:
-    """Positive behind the curve, near it."""
-    return curve.bend * dot(p, p) + dot(curve.normal, p) - curve.radius
-
-
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def _meets(curve: Curve, way: Vector) -> cython.bint:
-    ahead = dot(curve.normal, way)
-    return ahead * ahead + 4 * curve.bend * curve.radius > 0

@@ -1,6 +1,10 @@
 from angular_segmentation.core.kit.geometry cimport Line, Moments, Vector, offset
 from angular_segmentation.core.kit.memory cimport Arena
 
+# No dock, face or margin has more cells than this. It keeps the work on any scan linear.
+cdef enum:
+    MOST_CELLS = 512
+
 # Neighbouring returns, averaged, so that a dense lidar costs and claims no more than it should.
 ctypedef struct Cell:
     Vector at
@@ -19,6 +23,9 @@ ctypedef struct Face:
     Vector end
     Line line
     double length
+    int stopped  # how many cells' beams it stops,
+    int inliers  # how many of those cells lie on it,
+    double evidence  # and how well
 ctypedef Face* FaceRef
 
 # A cell whose beams the outline stops.
@@ -44,6 +51,7 @@ ctypedef struct Candidate:
     Vector heading  # unit vector into the dock
     Symmetric covariance
     double evidence
+    bint sure
     int cell  # one that lies on it
 ctypedef Candidate* CandidateRef
 
@@ -53,6 +61,7 @@ cdef class Search(Arena):
     cdef Face* faces    # where `place` last put it
     cdef double length  # m, of all the faces
     cdef double longest
+    cdef double width   # m, along y
     cdef double depth   # m, from the centre to the deepest corner
     cdef double reach   # m; no dock is looked for farther away
 

@@ -21,10 +21,12 @@ class Search(Arena):  # type: ignore[misc]
             a = Vector(corners[k][0], corners[k][1])
             b = Vector(corners[k + 1][0], corners[k + 1][1])
             size = distance(a, b)
-            self.outline[k] = Face(a, b, Line((b.y - a.y) / size, (a.x - b.x) / size, 0.0), size)
+            line = Line((b.y - a.y) / size, (a.x - b.x) / size, 0.0)
+            self.outline[k] = Face(a, b, line, size, 0, 0, 0.0)
             self.length += size
             self.longest = max(self.longest, size)
             self.depth = max(self.depth, a.x, b.x)
+        self.width = corners[n][1] - corners[0][1]
         self.reach, self.buffers, self.capacity = reach, Arena(), -1
 
     @cython.cfunc
