@@ -39,7 +39,7 @@ class DockPose:
         """(N, 2) points of the dock's frame, such as its outline, in the scan's frame."""
         cos, sin = math.cos(self.yaw), math.sin(self.yaw)
         turned = np.asarray(points, float) @ np.array([[cos, sin], [-sin, cos]])
-        return turned + np.array([self.x, self.y])
+        return np.asarray(turned + np.array([self.x, self.y]))
 
 
 class Sighting(NamedTuple):
@@ -48,7 +48,7 @@ class Sighting(NamedTuple):
     x: float
     y: float
     yaw: float
-    covariance: tuple[tuple[float, float, float], ...]
+    covariance: Sequence[Sequence[float]]
     sure: bool  # if not, it only fits, as a dock does that is partly out of view
 
 

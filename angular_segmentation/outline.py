@@ -1,19 +1,45 @@
-"""Checking a dock's outline. Internal."""
+"""A dock's outline, checked, and as a parameter. Internal."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from itertools import combinations, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import real_array
+from .parameters import Settings, setting
 from .results import Floats
 
 MAX_CORNERS = 64
 MAX_SIZE = 10.0  # m
 LEAST_RELIEF = 0.01  # m; a lidar cannot tell a flatter outline from a wall
 _TOUCHING = 1e-6  # m
+
+
+@dataclass(frozen=True)
+class DockSettings(Settings):
+    """What the dock node needs."""
+
+    outline: tuple[float, ...] = setting(
+        (), "Corners from side to side, in m: [x1, y1, x2, y2, ...]."
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.outline:
+            self.corners()
+
+    def corners(self) -> Floats:
+        """The outline as (N, 2), or a ValueError that says why it fixes no pose."""
+        if not self.outline:
+            raise ValueError("outline is not set: give the dock's corners as [x1, y1, x2, y2, ...]")
+        if len(self.outline) % 2:
+            raise ValueError(
+                f"outline needs an x and a y for each corner, not {len(self.outline)} numbers"
+            )
+        return checked_outline(np.reshape(self.outline, (-1, 2)))
 
 
 def checked_outline(outline: ArrayLike) -> Floats:

@@ -77,7 +77,13 @@ def _view(s: Search, pose: CandidateRef) -> cython.double:
 def _contested(s: Search, pose: CandidateRef) -> cython.bint:
     for i in range(s.found_count):
         other = s.found + i
-        overlaps = other != pose and distance(pose.at, other.at) < 0.8 * s.width
-        if overlaps and pose.evidence < other.evidence + CLEAR_LEAD:
+        apart = distance(pose.at, other.at) / s.width
+        if other == pose or apart > 0.8:
+            continue
+        if pose.evidence < other.evidence + CLEAR_LEAD:
+            return True
+        # Poses along a row of teeth have different cells, and more of them is no lead.
+        slid = apart > 0.25 and dot(pose.heading, other.heading) > 0.99
+        if slid and other.per_cell and other.per_cell > pose.per_cell - 0.5:
             return True
     return False

@@ -9,6 +9,7 @@ from cython.cimports.angular_segmentation.core.docking.state import (
     Search,
     cell_at,
     dot,
+    gap,
     turned,
 )
 from cython.cimports.angular_segmentation.core.kit.geometry import Line, Vector, cross, offset
@@ -21,9 +22,11 @@ def cast(s: Search, pose: CandidateRef) -> cython.void:
     """Put the faces at the pose, and list the cells whose beams they stop."""
     _place(s, pose)
     first, s.hit_count, most = pose.cell, 0, min(s.cell_count, MOST_CELLS)
-    while pose.cell - first < most - 1 and _hit(s, cell_at(s, first - 1)):
+    while pose.cell - first < most - 1 and _hit(s, cell_at(s, first - 1)) and _joined(s, first):
         first -= 1
     while s.hit_count < most and _hit(s, cell_at(s, first + s.hit_count)):
+        if s.hit_count and not _joined(s, first + s.hit_count):
+            break
         s.hit_count += 1
     s.first_hit, s.last_hit = first, first + s.hit_count - 1
 
@@ -39,6 +42,14 @@ def _place(s: Search, pose: CandidateRef) -> cython.void:
         face.end = Vector(b.x + pose.at.x, b.y + pose.at.y)
         face.line, face.length = Line(normal.x, normal.y, dot(normal, face.start)), given.length
         face.stopped, face.inliers, face.evidence = 0, 0, 0.0
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _joined(s: Search, i: cython.int) -> cython.bint:
+    """False if the way to this cell leads round the back, as when the dock is all there is."""
+    return gap(cell_at(s, i - 1), cell_at(s, i), 1) < 1
 
 
 @cython.cfunc

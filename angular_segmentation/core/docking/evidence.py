@@ -38,7 +38,9 @@ def weigh(s: Search, pose: CandidateRef) -> cython.bint:
         return False
     whole = _has_no_hole(s, pose)
     pose.evidence = _keep_inliers(s)
-    pose.sure = whole and pose.evidence > SURE and _shows_shape(s, pose) and beats_rivals(s, pose)
+    whole = whole and pose.evidence > SURE and _shows_shape(s, pose)
+    pose.per_cell = pose.evidence / s.hit_count if whole else 0.0
+    pose.sure = whole and beats_rivals(s, pose)
     return pose.evidence > PLAUSIBLE
 
 
@@ -91,7 +93,7 @@ def _at_corner(s: Search, way: Vector) -> cython.bint:
 @cython.cfunc
 @cython.exceptval(check=False)
 def _has_no_hole(s: Search, pose: CandidateRef) -> cython.bint:
-    """Whether returns come from all across the outline. A beam with none may have passed through."""
+    """Whether returns come from all across the outline. A beam with none may have passed it."""
     if not s.hit_count:
         return False
     right, left, hole = s.hits[0].cell.first, s.hits[s.hit_count - 1].cell.last, 0.0

@@ -5,6 +5,8 @@ from cython.cimports.angular_segmentation.core.docking.casting import cast
 from cython.cimports.angular_segmentation.core.docking.state import (
     CandidateRef,
     CellRef,
+    Equations,
+    EquationsRef,
     FaceRef,
     Search,
     Symmetric,
@@ -17,11 +19,6 @@ from cython.cimports.angular_segmentation.core.docking.state import (
 )
 from cython.cimports.angular_segmentation.core.kit.geometry import Vector, cross, length, offset
 from cython.cimports.libc.math import fabs
-
-Equations = cython.struct(
-    information=Symmetric, x=cython.double, y=cython.double, a=cython.double, about=Vector
-)
-EquationsRef = cython.typedef(cython.pointer(Equations))
 
 ROUNDS = cython.declare(cython.int, 7)
 FIRST_SLACK = cython.declare(cython.double, 0.05)  # m that a proposal may be off; halves each round

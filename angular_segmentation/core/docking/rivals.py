@@ -8,6 +8,7 @@ Nothing else tells a V from the corner of a room.
 import cython
 from cython.cimports.angular_segmentation.core.docking.state import (
     MOST_CELLS,
+    Beyond,
     CandidateRef,
     CellRef,
     HitRef,
@@ -29,10 +30,6 @@ from cython.cimports.angular_segmentation.core.kit.geometry import (
     with_point,
 )
 from cython.cimports.libc.math import INFINITY, sqrt
-
-# What lies beyond one end of the dock: the evidence against each rival running on, and how many
-# cells stand forward of that end.
-Beyond = cython.struct(corner=cython.double, pillar=cython.double, forward=cython.int)
 
 # In units of chi-square.
 RELIEF = cython.declare(cython.double, 20.0)  # by which a wall has to lose
@@ -86,21 +83,21 @@ def beats_rivals(s: Search, pose: CandidateRef) -> cython.bint:
 def _look_beyond(
     s: Search, pose: CandidateRef, way: cython.int, wall: Moments, pillar: float
 ) -> Beyond:
-    """Follow the surface on from one end, and fit the corner's wall and the pillar to more of it."""
+    """Follow the surface on from one end, fitting the corner's wall and the pillar to it."""
     end = s.hits + (s.hit_count - 1 if way > 0 else 0)
     tip = s.faces[s.face_count - 1].end if way > 0 else s.faces[0].start
     start, cell, reach = s.last_hit if way > 0 else s.first_hit, end.cell, end.cell.range
     found, straight, aside = Beyond(0.0, 0.0, 0), _line_misfit(wall), 0.0
-    for k in range(1, min(s.cell_count, MOST_CELLS) - s.hit_count + 1):
+    for k in range(1, min(s.cell_count, MOST_CELLS) - s.hit_count + 2):
         other = cell_at(s, start + k * way)
-        if not other or (k > 3 and aside > MARGIN):
+        if k > 3 and aside > MARGIN:
             break
-        angle = gap(cell, other, way)
+        angle = gap(cell, other, way) if other else s.blank[1 if way > 0 else 0]
         empty = angle > 3.5 * s.step and angle * reach > EMPTY
-        if aside < PROMPT + s.step * reach and (empty or _passes(end, other)):
+        if aside < PROMPT + s.step * reach and (empty or (other and _passes(end, other))):
             found.corner = found.pillar = INFINITY
         apart = APART + 2 * angle * cell.range + 3 * sqrt(cell.variance)
-        if empty or abs(other.range - cell.range) > apart:
+        if empty or not other or abs(other.range - cell.range) > apart:
             break
         wall = with_point(wall, other.at, other.weight)
         found.corner = max(found.corner, _line_misfit(wall) - straight - PER_CELL * k)

@@ -5,6 +5,12 @@ from angular_segmentation.core.kit.memory cimport Arena
 cdef enum:
     MOST_CELLS = 512
 
+# How to read the returns counter-clockwise, for one turn at most.
+ctypedef struct Order:
+    int start
+    int way
+    int count
+
 # Neighbouring returns, averaged, so that a dense lidar costs and claims no more than it should.
 ctypedef struct Cell:
     Vector at
@@ -45,12 +51,28 @@ ctypedef struct Symmetric:
     double ya
     double aa
 
+# The normal equations of a step in x, y and yaw (a), turning `about` a point.
+ctypedef struct Equations:
+    Symmetric information
+    double x
+    double y
+    double a
+    Vector about
+ctypedef Equations* EquationsRef
+
+# What lies beyond one end of the dock.
+ctypedef struct Beyond:
+    double corner  # the evidence against each rival running on
+    double pillar
+    int forward    # how many cells stand forward of that end
+
 # Where the outline's centre may be.
 ctypedef struct Candidate:
     Vector at
     Vector heading  # unit vector into the dock
     Symmetric covariance
     double evidence
+    double per_cell  # evidence, if all of the outline shows; else 0
     bint sure
     int cell  # one that lies on it
 ctypedef Candidate* CandidateRef
@@ -70,6 +92,7 @@ cdef class Search(Arena):
     cdef int first_hit, last_hit  # the cells of the first and last of `hits`
     cdef double step    # rad between returns
     cdef bint closed    # whether the last cell and the first are neighbours
+    cdef double blank[2]  # if not, the rad of beams that met nothing before and after them
     cdef Cell* cells    # counter-clockwise
     cdef Hit* hits
     cdef Moments* sums  # working space, as is `breaks`
@@ -105,4 +128,5 @@ cdef inline double gap(Cell* cell, Cell* other, int way) noexcept:
     """The sine of the angle to the next cell, which `way` 1 seeks counter-clockwise; 1 if wide."""
     cdef Vector a = cell.last if way > 0 else other.last
     cdef Vector b = other.first if way > 0 else cell.first
-    return a.x * b.y - a.y * b.x if dot(a, b) > 0 else 1.0
+    cdef double sine = a.x * b.y - a.y * b.x
+    return sine if dot(a, b) > 0 and sine > -0.02 else 1.0

@@ -24,8 +24,8 @@ class Search(Arena):  # type: ignore[misc]
             line = Line((b.y - a.y) / size, (a.x - b.x) / size, 0.0)
             self.outline[k] = Face(a, b, line, size, 0, 0, 0.0)
             self.length += size
-            self.longest = max(self.longest, size)
-            self.depth = max(self.depth, a.x, b.x)
+        self.longest = max([self.outline[k].length for k in range(self.face_count)])
+        self.depth = max([x for x, _ in corners])
         self.width = corners[n][1] - corners[0][1]
         self.reach, self.buffers, self.capacity = reach, Arena(), -1
 
