@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,13 +12,16 @@ from ..core.clouds.floor import find_floor
 from ..results import Floats, Indices
 from .layout import Layout
 from .settings import CloudSettings
-from .survey import take_sample
+from .survey import is_slab, take_sample
 
 HALF_HEIGHT = 0.1  # m
 SPREAD = 0.025  # rad to either side, so that far away one ring of a sparse lidar is still within
 MOST_GROWTH = 0.5  # m
 CLEARANCE = 0.1  # m above the floor
 RISING = 0.02  # m above the origin
+LOWEST_CEILING = 1.0  # m above the origin
+STEEPEST_CEILING = 0.2  # beyond it, a roof is likelier than a tilt
+NEXT_TO_NONE = 0.002  # of the points
 FINEST, COARSEST = 2048, 64  # sectors of a full turn; a power of two
 TALLEST = 256  # points of a sector. Wider ones would gather the dust over open ground into walls.
 DENSE = 128  # points of a sector
@@ -42,15 +45,11 @@ def flatten(
 ) -> tuple[Floats, Indices, Indices]:
     """A point for each sector, the indices of the cloud's points in the band, and their sectors."""
     cloud = cloud.as_singles()
-    floor = None if settings.has_band else find_floor(sample.T)
-    band = Band(settings.min_height, settings.max_height) if settings.has_band else _above(floor)
-    indices, sectors, places, sizes = compiled.pick(cloud, band, FINEST)
-    if not (settings.has_band or floor):
-        # A lidar that looks up sees too little floor for the sample, but it can reach the band.
-        closer = take_sample(cloud, indices)[:, : sample.shape[1]]
-        mixed = np.stack([closer.T, sample.T[: closer.shape[1]]], axis=1).reshape(-1, 3)
-        if floor := find_floor(mixed):
-            indices, sectors, places, sizes = compiled.pick(cloud, _above(floor), FINEST)
+    if settings.has_band:
+        picked = compiled.pick(cloud, Band(settings.min_height, settings.max_height), FINEST)
+    else:
+        picked = _clear_of_the_floor(cloud, sample)
+    indices, sectors, places, sizes = picked
     sizes = _widened(sizes, max(COARSEST, len(cloud) // TALLEST))
     sectors >>= (FINEST // len(sizes)).bit_length() - 1
     # Where a wall would put several points in a sector, a lone one is dust.
@@ -58,11 +57,33 @@ def flatten(
     return compiled.merge(sectors, places, sizes, least), indices, sectors
 
 
-def _above(floor: tuple[float, float, float] | None) -> Band:
-    """At the height of the origin, parallel to the floor and clear of it."""
-    # A floor that was not found may still be there, so then only beams that rise are used.
-    slope_x, slope_y, level = floor or (0.0, 0.0, RISING - CLEARANCE)
-    return Band(-HALF_HEIGHT, HALF_HEIGHT, slope_x, slope_y, SPREAD, MOST_GROWTH, level + CLEARANCE)
+def _clear_of_the_floor(cloud: Layout, sample: Floats) -> tuple[Any, ...]:
+    """What `pick` finds at the height of the origin, parallel to the floor."""
+    band = Band(-HALF_HEIGHT, HALF_HEIGHT, spread=SPREAD, most_growth=MOST_GROWTH)
+    if is_slab(sample):
+        return compiled.pick(cloud, band, FINEST)
+    if not (floor := find_floor(sample.T) or _by_the_ceiling(sample)):
+        # It may still be there, so only beams that rise are used, if there are any.
+        picked = compiled.pick(cloud, band._replace(floor=RISING), FINEST)
+        if len(picked[0]) < NEXT_TO_NONE * len(cloud):
+            return compiled.pick(cloud, band, FINEST)
+        # A lidar that looks up sees too little floor for the sample, but it can reach the band.
+        closer = take_sample(cloud, picked[0])[:, : sample.shape[1]]
+        mixed = np.stack([closer.T, sample.T[: closer.shape[1]]], axis=1).reshape(-1, 3)
+        if not (floor := find_floor(mixed)):
+            return picked
+    slope_x, slope_y, level = floor
+    band = band._replace(slope_x=slope_x, slope_y=slope_y, floor=level + CLEARANCE)
+    return compiled.pick(cloud, band, FINEST)
+
+
+def _by_the_ceiling(sample: Floats) -> tuple[float, float, float] | None:
+    """For a lidar that looks up: the highest that a floor parallel to the ceiling could be."""
+    if mirrored := find_floor(sample.T * (1, 1, -1)):
+        slope_x, slope_y, height = (-value for value in mirrored)
+        if height > LOWEST_CEILING and math.hypot(slope_x, slope_y) < STEEPEST_CEILING:
+            return slope_x, slope_y, RISING - CLEARANCE
+    return None
 
 
 def _widened(sizes: Indices, fewest: int) -> Indices:

@@ -13,6 +13,7 @@ from .layout import Layout
 
 SAMPLE_SIZE = 2048
 CHAIN_SIZE = 400  # enough points to follow the outline of a room
+SLAB = 0.25  # m; in a thinner cloud, nothing is seen to stand on the floor
 MILLIMETRES = 200.0  # no sensor sees half of its points as many metres away
 WIDEST_CAMERA = 2.5  # the tangent of half its field of view
 
@@ -62,6 +63,12 @@ def is_planar(sample: Floats) -> bool:
             near &= np.abs(reach[ahead] - reach[:-2]) < 0.05 * reach[:-2]
         follows |= near
     return bool(follows.sum() >= 0.6 * len(follows))
+
+
+def is_slab(sample: Floats) -> bool:
+    """Whether the cloud is a few layers of one outline, as a band that was cut out already is."""
+    x, y, z = sample
+    return bool(np.ptp(z) < SLAB) and is_planar(np.array([x, y, np.ones_like(z)]))
 
 
 def _is_integral(cloud: Layout) -> bool:

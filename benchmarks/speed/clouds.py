@@ -26,6 +26,8 @@ def cases():
     yield "lidar, a given band", cloud(lidar), given
     yield "lidar, doubles", cloud(lidar, kind="<f8"), None
     yield "lidar, big-endian", cloud(lidar, kind=">f4"), None
+    yield "dome lidar, no floor", cloud(see(spinning(128, 0, 89, 1024), 0.4)[0]), None
+    yield "lidar, no floor", cloud(see(spinning(128, -15, 15, 1024), 1.2)[0]), None
     yield "depth camera", cloud(depth, "camera_optical_frame", point_step=20), None
 
 

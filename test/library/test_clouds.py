@@ -126,7 +126,8 @@ def test_no_z_no_row_step_and_any_container(container):
 class TestBand:
     @pytest.mark.parametrize("layout", LAYOUTS)
     @pytest.mark.parametrize(
-        ("height", "roll", "pitch"), [(0.6, 0, 0), (0.05, 0, 0), (0.1, 2, 4), (0.25, -5, -3)]
+        ("height", "roll", "pitch"),
+        [(0.6, 0, 0), (0.05, 0, 0), (0.1, 2, 4), (0.04, 6, 2), (0.25, -5, -3)],
     )
     def test_the_floor_is_no_wall(self, layout, height, roll, pitch):
         turn = rotation(roll, pitch, yaw=20)
@@ -145,6 +146,10 @@ class TestBand:
         found = from_cloud(cloud(points + np.array([0, 0, 0.7]), "base_footprint"))
         assert_is_the_room(found)
         assert_labels_follow(found, hit, 0.02)
+
+    @pytest.mark.parametrize("heights", [(-0.5, 0, 0.5, 1), (-0.05, 0, 0.05), (-0.4, -0.2, 0)])
+    def test_layers_with_no_floor(self, heights):
+        assert_is_the_room(from_points(np.vstack([FLAT + np.array([0, 0, z]) for z in heights])))
 
     def test_any_order(self):
         points, hit = see(LAYOUTS["16 rings"](), 0.3)

@@ -1,9 +1,10 @@
-"""Finds the floor in a sample of a cloud, as the plane z = slope_x x + slope_y y + level."""
+"""Finds the floor in a sample of a cloud."""
 
 from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.angular_segmentation.core.clouds.plane import Plane
 from cython.cimports.angular_segmentation.core.kit.memory import doubles, ints
 from cython.cimports.libc.math import fabs
 
@@ -19,8 +20,6 @@ MIN_POINTS = cython.declare(cython.int, 12)
 MIN_BREADTH = cython.declare(cython.double, 0.05)  # m; points along a line fix no plane
 TRIALS = cython.declare(cython.int, 64)
 JUDGES = cython.declare(cython.int, 256)
-
-Plane = cython.struct(slope_x=cython.double, slope_y=cython.double, level=cython.double)
 
 
 def find_floor(sample: Any) -> tuple[float, float, float] | None:
