@@ -94,7 +94,7 @@ def velocities(tmp_path, form, records, odometry=True):
 class TestOdometry:
     def test_a_topic_after_the_scans_and_a_late_mount(self, tmp_path, form):
         records = bags.scan_records(SCANS)
-        records += [bags.transform_record("/tf_static", START + PERIOD, *MOUNT)]
+        records += [bags.transform_record("/tf_static", START + 50 * PERIOD, *MOUNT)]
         records += [bags.odometry_record(time, SPEED, YAW_RATE) for time in TIMES]
         records += [bags.odometry_record(time, 9.0, 9.0, "/other/odometry") for time in TIMES]
         assert velocities(tmp_path, form, records) == ([pytest.approx(EXPECTED)] * 6, [])
@@ -114,9 +114,21 @@ class TestOdometry:
         assert velocities(tmp_path, form, records) == ([pytest.approx(EXPECTED, abs=1e-3)] * 6, [])
 
 
-def test_odometry_with_no_mount_is_not_used(tmp_path):
-    records = bags.scan_records(SCANS) + [bags.odometry_record(time, 1.0, 0.0) for time in TIMES]
+@pytest.mark.parametrize("topic", ["/odom", "/tf"])
+def test_odometry_with_no_mount_is_not_used(tmp_path, topic):
+    records = bags.scan_records(SCANS)
+    for time in TIMES:
+        link = "odom", "base_link", (time - START) / 1e9, 0.0, 0.0
+        on_tf = bags.transform_record("/tf", time, *link)
+        records.append(on_tf if topic == "/tf" else bags.odometry_record(time, 1.0, 0.0))
     found, [doubt] = velocities(tmp_path, "mcap", records)
     assert found == [None] * 6
     assert "does not join 'laser' to 'base_link'" in doubt
-    assert velocities(tmp_path, "mcap", records, odometry=False) == (found, [])
+    assert velocities(tmp_path, "mcap", records, odometry=False) == ([None] * 6, [])
+
+
+def test_odometry_by_another_clock_is_not_used(tmp_path):
+    records = [bags.odometry_record(time, 1.0, 0.0) for time in range(10)]
+    found, [doubt] = velocities(tmp_path, "mcap", records + bags.scan_records(SCANS))
+    assert found == [None] * 6
+    assert "was estimated: its last stamp is" in doubt

@@ -175,6 +175,13 @@ def test_any_page_of_sqlite(tmp_path, beams, damage):
     assert reported >= 3
 
 
+def test_a_complaint_that_quotes_the_file_is_one_short_line(tmp_path):
+    path = storage_file(write_ros2(tmp_path / "bag", SCANS))
+    spoil(path, path.read_bytes().index(b"CREATE TABLE topics") + 13, b"'")
+    assert_costs_at_most(path, 0, 0)
+    assert re.fullmatch(r".*malformed database schema.{,200}", read(path)[1])
+
+
 def test_a_spoilt_part_of_a_split_bag(tmp_path):
     for part in range(4):
         records = bags.scan_records(SCANS[5 * part : 5 * part + 5])

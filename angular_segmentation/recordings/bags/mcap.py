@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 
 from mcap.reader import SeekingReader
@@ -24,7 +23,7 @@ FORM = "MCAP"
 def topics(path: Path) -> Counter[Topic]:
     """The number of messages on each topic."""
     with GuardedFile(path) as file:
-        summary, channels = _summary(file, ignore)
+        summary, channels, _ = _summary(file)
         return _counts(summary, channels) or Counter(
             message.topic for message in rescue.messages(file, channels, None, ignore, set())
         )
@@ -32,48 +31,45 @@ def topics(path: Path) -> Counter[Topic]:
 
 def messages(path: Path, wanted: Wanted, note: Note) -> Iterator[Message]:
     """Chunk by chunk, in order of time."""
-    faults: list[str] = []
     done: set[int] = set()
     with GuardedFile(path) as file:
-        summary, channels = _summary(file, faults.append)
+        summary, channels, fault = _summary(file)
         counts = _counts(summary, channels)
         missing = sum(n for topic, n in counts.items() if wanted is None or topic in wanted)
         if counts:
-            with suppress(DamageError):  # the rescue meets it again
+            try:
                 for message in _indexed(file, summary, channels, wanted, done):
                     missing -= 1
                     yield message
                 if not missing:
                     return
-            if summary.chunk_indexes:
-                faults.append("the index does not match the chunks")
+            except DamageError:
+                fault = "the index does not match the chunks"
 
-        def note_instead(fault: str) -> None:
+        is_explained = False  # the rescue meets the same damage, and can say more of it
+
+        def explain(cause: str) -> None:
             nonlocal is_explained
             is_explained = True
-            note(fault)
+            note(cause)
 
-        is_explained = False
-        for message in rescue.messages(file, channels, wanted, note_instead, done):
+        for message in rescue.messages(file, channels, wanted, explain, done):
             missing -= 1
             yield message
-    if counts and missing > 0:
-        faults.insert(0, f"{missing:,} of the messages that the index lists are missing")
-    if faults and not is_explained:
-        note(faults[0])
+    if (fault or missing > 0) and not is_explained:
+        note(fault or f"{missing:,} of the messages that the index counts are missing")
 
 
-def _summary(file: GuardedFile, note: Note) -> tuple[Summary, Channels]:
-    """Empty if there is none. Each of its parts is optional, too."""
+def _summary(file: GuardedFile) -> tuple[Summary, Channels, str]:
+    """The summary, each part of which is optional, its topics, and what is wrong with it."""
     try:
-        summary = SeekingReader(file).get_summary() or Summary()
+        summary, fault = SeekingReader(file).get_summary() or Summary(), ""
     except Exception:  # a damaged one can raise anything
-        note("the index is damaged")
-        summary = Summary()
+        summary, fault = Summary(), "the index is damaged"
     channels = Channels()
     for record in (*summary.schemas.values(), *summary.channels.values()):
         channels.declare(record)
-    return summary, channels
+    return summary, channels, fault
 
 
 def _counts(summary: Summary, channels: Channels) -> Counter[Topic]:

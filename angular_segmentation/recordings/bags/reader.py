@@ -25,6 +25,7 @@ from .records import Message, Note, Topic, ignore
 from .sensors import to_recorded
 from .unpacking import Progress, Unpacked
 
+LONGEST_FAULT = 200
 NOUNS = {LASER_SCAN: "scans", ECHOES: "scans of echoes", CLOUD: "clouds"}
 
 
@@ -131,14 +132,14 @@ class BagRecording(Recording):
             yield (
                 replace(scan, velocity=motion.velocity(scan, message.received)) if motion else scan
             )
-        if motion and motion.problem:
-            doubt = f"the odometry was not used, so the motion was estimated: {motion.problem}"
-            self.doubts += [doubt] * (doubt not in self.doubts)
+        if motion and motion.doubt and motion.doubt not in self.doubts:
+            self.doubts.append(motion.doubt)
 
     def _messages(self, wanted: set[Topic], motion: Motion | None = None) -> Iterator[Message]:
         for file in self._files:
 
             def note(fault: str, file: Path = file) -> None:
+                fault = " ".join(fault[:LONGEST_FAULT].split())  # it may quote the file
                 self._note_fault(fault if file == self.path else f"{file.name}: {fault}")
 
             try:
@@ -151,9 +152,9 @@ class BagRecording(Recording):
     ) -> Iterator[Message]:
         plain, names = self._unpacked(file), self._lost_names.get(file, {})
         wanted = wanted | {lost for lost, topic in names.items() if topic in wanted}
-        if motion and motion.topics:
+        if motion:
             # A reader of its own, since converted bags may hold one topic after the other.
-            motion.follow(plain.format.messages(plain.path, motion.topics, ignore))
+            motion.follow(lambda topics: plain.format.messages(plain.path, topics, ignore))
         # Damage to the compression is the cause of whatever the reader finds.
         yield from plain.format.messages(plain.path, wanted, ignore if plain.damage else note)
         if plain.damage:
