@@ -129,6 +129,7 @@ def test_odometry_with_no_mount_is_not_used(tmp_path, topic):
 
 def test_odometry_by_another_clock_is_not_used(tmp_path):
     records = [bags.odometry_record(time, 1.0, 0.0) for time in range(10)]
+    records += [bags.transform_record("/tf_static", 10, *MOUNT)]
     found, [doubt] = velocities(tmp_path, "mcap", records + bags.scan_records(SCANS))
     assert found == [None] * 6
     assert "was estimated: its last stamp is" in doubt

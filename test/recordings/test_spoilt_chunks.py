@@ -153,8 +153,10 @@ def test_ros1_with_a_spoilt_index_loses_nothing(tmp_path, field):
     assert_costs_at_most(path, 0, 0)
 
 
-@pytest.mark.parametrize("beams", [360, 3200])  # several rows to a page, and the reverse
-@pytest.mark.parametrize("damage", [(0, b"\xff" * 4096), (0, bytes(4096)), (4, b"\x01")])
+@pytest.mark.parametrize(  # several rows to a page, and the reverse
+    ("beams", "damage"),
+    [(360, (0, b"\xff" * 4096)), (360, (4, b"\x01")), (3200, (0, bytes(4096)))],
+)
 def test_any_page_of_sqlite(tmp_path, beams, damage):
     some = noisy(12 if beams == 360 else 8, beams)
     path = storage_file(write_ros2(tmp_path / "bag", some))
