@@ -1,7 +1,6 @@
 """scripts/demo: sends scans through the real node, prints the walls and saves a picture."""
 
 import argparse
-import math
 import os
 import signal
 import sys
@@ -9,47 +8,36 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from types import SimpleNamespace
-from typing import cast
 
-import numpy as np
 from rclpy.publisher import Publisher
 from sensor_msgs.msg import LaserScan
 
-from ..drawing.plots import save_scan
 from ..recordings import DamageError, RecordedScan, Recording, open_recording
-from ..results import Segmentation
-from ..ros.wire.interfaces import LineSegmentList
-from ..scan import Scan
+from .answers import Answer, draw, print_table
 from .chain import PATIENCE, Chain, ChainError, laser_scan
 from .isolation import private_domain
 
 EMULATED_SCANS = 20
-Exchange = tuple[LaserScan, LineSegmentList]
+LONGEST_PAUSE = 10 * 10**9  # ns
 
 
-def from_emulator(chain: Chain) -> Iterator[Exchange]:
-    """Scans that an emulated XV-11 sends through the driver, with their answers."""
+def from_emulator(chain: Chain) -> Iterator[Answer]:
+    """The answers to scans that an emulated XV-11 sends through the driver."""
     print("Running an emulated XV-11, its driver and the segmentation node", flush=True)
     port = chain.folder / "xv11"
-    scans: list[LaserScan] = []
-    chain.node.create_subscription(LaserScan, "scan", scans.append, 10)
     chain.start("xv11.emulator", "--port", str(port))
     chain.poll(port.exists, PATIENCE)
     chain.start("ros.xv11_node", "--ros-args", "-p", f"serial_port:={port}")
-
-    def paired() -> list[Exchange]:
-        return [(s, a) for a in chain.answers for s in scans if s.header == a.header]
-
-    if not chain.poll(lambda: len(paired()) >= EMULATED_SCANS, PATIENCE):
-        raise ChainError(f"{len(scans)} scans and {len(chain.answers)} answers came")
-    yield from paired()[:EMULATED_SCANS]
+    if not chain.poll(lambda: len(chain.answers) >= EMULATED_SCANS, PATIENCE):
+        raise ChainError(f"only {len(chain.answers)} scans were answered")
+    yield from list(chain.answers.values())[:EMULATED_SCANS]
 
 
-def from_recording(chain: Chain, recording: Recording) -> Iterator[Exchange]:
-    """Every scan of a recording with its answer, one at a time so that none is passed over."""
+def from_recording(chain: Chain, recording: Recording) -> Iterator[Answer]:
+    """The answer to every scan of a recording, one at a time so that none is passed over."""
     print(f"Sending {recording.path} through the segmentation node", flush=True)
     publisher = chain.node.create_publisher(LaserScan, "scan", 1)
+    stamp = before = 0
     for number, recorded in enumerate(recording):
         if not isinstance(recorded, RecordedScan):
             raise ValueError("points are no LaserScan. Draw them with: angular-segmentation plot")
@@ -58,42 +46,20 @@ def from_recording(chain: Chain, recording: Recording) -> Iterator[Exchange]:
         except ValueError as error:
             print(f"Left out scan {number}, which the node would refuse: {error}", file=sys.stderr)
             continue
-        scan = laser_scan(recorded, number)
-        yield scan, ask(chain, publisher, scan)
+        # At the recording's pace, but always rising: a stamp has to name one answer.
+        stamp += min(max(recorded.stamp - before, 1), LONGEST_PAUSE)
+        before = recorded.stamp
+        yield ask(chain, publisher, laser_scan(recorded, stamp), stamp)
 
 
-def ask(chain: Chain, publisher: Publisher, scan: LaserScan) -> LineSegmentList:
+def ask(chain: Chain, publisher: Publisher, scan: LaserScan, stamp: int) -> Answer:
     """Send a scan until it is answered: until the node has started, scans go unheard."""
-    chain.answers.clear()
     end = time.monotonic() + PATIENCE
     while time.monotonic() < end:
         publisher.publish(scan)
-        if chain.poll(lambda: chain.answers and chain.answers[-1].header == scan.header, 0.5):
-            return chain.answers[-1]
-    raise ChainError(f"scan {scan.header.stamp.sec} got no answer")
-
-
-def print_walls(answer: LineSegmentList) -> None:
-    print("The last scan's walls:\n  distance  direction   length  returns  rms error")
-    for line in answer.line_segments:
-        print(
-            f"{line.radius:8.2f} m{math.degrees(line.angle):7.1f} deg"
-            f"{math.dist(line.start, line.end):7.2f} m{line.point_count:9d}"
-            f"{line.rms_error * 1000:8.1f} mm"
-        )
-
-
-def draw(path: Path, scan: LaserScan, answer: LineSegmentList, title: str) -> None:
-    """Draw what the node published, which has the fields of a result that a picture needs."""
-    ends = np.array([(each.start, each.end) for each in answer.line_segments]).reshape(-1, 2, 2)
-    lines = SimpleNamespace(start=ends[:, 0], end=ends[:, 1])
-    result = SimpleNamespace(
-        labels=np.array(answer.labels), lines=lines, circles=None, corners=None
-    )
-    geometry = Scan(
-        scan.ranges, scan.angle_min, scan.angle_increment, scan.range_min, scan.range_max
-    )
-    save_scan(path, geometry.points(), cast(Segmentation, result), title)
+        if chain.poll(lambda: stamp in chain.answers, 0.5):
+            return chain.answers.pop(stamp)
+    raise ChainError("a scan got no answer")
 
 
 def demonstrate(source: Path | None, topic: str | None, picture: Path) -> None:
@@ -104,14 +70,14 @@ def demonstrate(source: Path | None, topic: str | None, picture: Path) -> None:
     with Chain() as chain, suppress(DamageError):
         for last in from_recording(chain, recording) if recording else from_emulator(chain):
             scans += 1
-            lines += len(last[1].line_segments)
+            lines += len(last.lines.line_segments)
             code = code or ("compiled" if chain.runs_compiled_code() else "uncompiled")
     damage = recording.damage if recording else ""
     if last is None:
         raise ValueError(damage or f"{source} holds no usable scan")
     print(f"{scans} scans answered by the node, on {code} code: {lines / scans:.1f} lines a scan")
-    print_walls(last[1])
-    draw(picture, *last, title=source.name if source else "Emulated XV-11")
+    print_table(last)
+    draw(picture, last, title=source.name if source else "Emulated XV-11")
     print(f"Saved {picture}")
     if damage:
         raise DamageError(damage)

@@ -5,20 +5,26 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 from rclpy.time import Time
 from sensor_msgs.msg import LaserScan
+from visualization_msgs.msg import MarkerArray
 
 from ..recordings import RecordedScan
-from ..ros.wire.interfaces import LineSegmentList
+from ..ros.wire.interfaces import LineSegmentList, WallList
+from .answers import Answer
 
 PATIENCE = 60.0  # s, for a node to start on a slow and busy machine
+_TOPICS = {"line_segments": LineSegmentList, "walls": WallList, "line_markers": MarkerArray}
 
 
 class ChainError(RuntimeError):
@@ -40,9 +46,11 @@ class Chain(ExitStack):
             self._executor = SingleThreadedExecutor()
             self._executor.add_node(self.node)
             self.callback(self._executor.shutdown)
-            self.answers: list[LineSegmentList] = []
-            self.node.create_subscription(LineSegmentList, "line_segments", self.answers.append, 10)
-            self.start("ros.segmentation_node")
+            self._parts: dict[int, dict[str, Any]] = defaultdict(dict)
+            self.answers: dict[int, Answer] = {}  # by stamp, in ns
+            for topic, kind in _TOPICS.items():
+                self.node.create_subscription(kind, topic, partial(self._collect, topic), 10)
+            self.start("ros.segmentation_node", "--ros-args", "-p", "marker_points:=segment")
             undo.pop_all()
         return self
 
@@ -66,19 +74,34 @@ class Chain(ExitStack):
             self._executor.spin_once(timeout_sec=0.05)
         return True
 
+    def _collect(self, topic: str, message: Any) -> None:
+        header = message.markers[0].header if topic == "line_markers" else message.header
+        stamp = Time.from_msg(header.stamp).nanoseconds
+        self._parts[stamp][topic] = message
+        if len(self._parts[stamp]) == len(_TOPICS):
+            parts = self._parts.pop(stamp)
+            self.answers[stamp] = Answer(*(parts[each] for each in _TOPICS))
+
     def runs_compiled_code(self) -> bool:
         """Whether the segmentation node has loaded the extension modules of core/."""
         maps = Path(f"/proc/{self._processes['ros.segmentation_node'].pid}/maps").read_bytes()
         return b"/angular_segmentation/core/" in maps
 
 
-def laser_scan(recorded: RecordedScan, number: int) -> LaserScan:
-    """A message stamped with its number, since recorded stamps may repeat."""
-    fields = ("angle_min", "angle_max", "angle_increment", "range_min", "range_max")
+def laser_scan(recorded: RecordedScan, stamp: int) -> LaserScan:
+    """A recorded scan as a message, with another stamp (ns)."""
+    fields = (
+        "angle_min",
+        "angle_max",
+        "angle_increment",
+        "time_increment",
+        "range_min",
+        "range_max",
+    )
     message = LaserScan(**{name: float(getattr(recorded, name)) for name in fields})
     message.ranges = array.array("f", recorded.ranges.tobytes())
     message.header.frame_id = recorded.frame_id
-    message.header.stamp = Time(seconds=number).to_msg()
+    message.header.stamp = Time(nanoseconds=stamp).to_msg()
     return message
 
 

@@ -20,10 +20,12 @@ def assert_shows_walls(ros, arguments, count, status=0):
     assert f"{count} scans answered by the node, on compiled code" in demo.log
     assert len(re.findall(r"^ +[\d.]+ m +[-\d.]+ deg", demo.log, re.MULTILINE)) >= 3
     assert picture.read_bytes().startswith(b"\x89PNG")
+    return demo.log
 
 
 def test_emulator(ros):
-    assert_shows_walls(ros, [], 20)
+    log = assert_shows_walls(ros, [], 20)
+    assert len(re.findall(r" mm +\d+  (corner|edge|hidden) +(corner|edge|hidden)", log)) >= 4
 
 
 def test_generated_bag(ros):
