@@ -15,7 +15,7 @@ MODULES = {
     for file in sorted(Path(__file__).parent.glob("*/*.py"))
     if re.search(r"^def main\(.*\) -> bool:", file.read_text(), re.MULTILINE)
 }
-OTHERS = ["streaming", "soak", "faults", "pictures"]  # slow, or they write to the docs
+OTHERS = ["streaming", "soak", "faults", "pictures", "animation"]  # slow, or they write to the docs
 USUAL = [name for name in MODULES if name not in OTHERS]
 
 
