@@ -9,7 +9,11 @@ import yaml
 from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import Reader
 
-from testbed.samples import START, assert_same, read
+from angular_segmentation import Segmenter, Tracker
+from angular_segmentation.docking import DockPose
+from angular_segmentation.recordings.bags.writer import BagWriter
+from testbed import bags, clouds
+from testbed.samples import START, assert_same, change, read, repeated, storage_file, write_ros2
 
 from .conftest import SCANS
 
@@ -88,6 +92,62 @@ def test_points_become_a_cloud(tool, deserialize):
     assert [line.radius for line in lines.line_segments] == pytest.approx([2])
 
 
+@pytest.mark.parametrize("form", ["ros1", "mcap"])
+def test_a_cloud_stays_as_it_is_with_a_label_for_each_point(tool, deserialize, form):
+    points, hit = clouds.see(clouds.LAYOUTS["camera"](), 0.3)
+    cloud = clouds.cloud(clouds.to_optical(points), "depth_optical_frame")
+    bag = bags.write(Path("in"), form, [bags.cloud_record(cloud)])
+    assert tool("extract", bag, "-o", "out.mcap").status == 0
+    topics = deserialize(Path("out.mcap"))
+    assert sorted(topics) == sorted(["/cloud", *LINE_TOPICS])
+    [copy], [lines] = topics["/cloud"], topics["/line_segments"]
+    assert bytes(copy.data) == cloud.data.tobytes()
+    assert (copy.header.frame_id, lines.header.frame_id) == ("depth_optical_frame", "depth_frame")
+    ahead = int(np.argmin([abs(line.angle) for line in lines.line_segments]))
+    assert np.mean(hit.ravel()[np.array(lines.labels) == ahead] == 3) > 0.98
+
+
+def test_echoes_stay_as_they_are(tool, deserialize):
+    beams = [[0.5, 2 / np.cos(bearing / 100)] for bearing in range(50)]
+    bag = bags.write(Path("in"), "ros1", [bags.echoes_record(clouds.echoes(beams, 0.0, 0.01))])
+    assert tool("extract", bag, "-o", "out.db3").status == 0
+    topics = deserialize(Path("out.db3"))
+    np.testing.assert_allclose([beam.echoes for beam in topics["/echoes"][0].ranges], beams, 1e-6)
+    assert [line.radius for line in topics["/line_segments"][0].line_segments] == pytest.approx([2])
+
+
+def test_walls_and_their_markers(tmp_path, deserialize):
+    tracker = Tracker()
+    with BagWriter(tmp_path / "out", "mcap") as bag:
+        for scan in repeated(SCANS[:1], 8):
+            tracked = tracker.update(scan.geometry(), scan.stamp / 1e9)
+            bag.write(scan, tracked.segmentation, tracked=tracked)
+    topics, walls = deserialize(tmp_path / "out"), tracked.walls
+    assert sorted(topics) == sorted(["/scan", *LINE_TOPICS, "/walls", "/wall_markers"])
+    written = topics["/walls"][-1]
+    assert (written.header, bool(written.walls)) == (topics["/scan"][-1].header, True)
+    for name in ("id", "start_kind", "end_kind", "seen"):
+        assert [getattr(wall, name) for wall in written.walls] == getattr(walls, name).tolist()
+    np.testing.assert_allclose([wall.segment.end for wall in written.walls], walls.end, 1e-6)
+    texts = [marker for marker in topics["/wall_markers"][-1].markers if marker.text]
+    assert [(text.id, int(text.text)) for text in texts] == list(enumerate(walls.id))
+    places = [(text.pose.position.x, text.pose.position.y) for text in texts]
+    np.testing.assert_allclose(places, (walls.start + walls.end) / 2, atol=0.3)
+
+
+def test_the_pose_of_a_dock_only_where_it_was_found(tmp_path, deserialize):
+    outline = np.array([[0.1, 0.2], [0, 0], [0.1, -0.2]])
+    with BagWriter(tmp_path / "out", "sqlite3", outline=outline) as bag:
+        for scan, dock in zip(SCANS, [None, DockPose(1.0, 0.5, np.pi / 3), None], strict=False):
+            bag.write(scan, Segmenter().segment(scan.geometry()), dock=dock)
+    topics = deserialize(tmp_path / "out")
+    [found] = topics["/detected_dock_pose"]
+    position, turn = found.pose.position, found.pose.orientation
+    assert found.header == topics["/scan"][1].header
+    assert (position.x, position.y, turn.z, turn.w) == pytest.approx((1, 0.5, 0.5, 0.75**0.5))
+    assert [len(array.markers[0].points) for array in topics["/dock_markers"]] == [0, 4, 0]
+
+
 @pytest.mark.parametrize("output", ["out.mcap", "out.db3"])
 def test_a_bag_describes_its_own_types(tool, bag, output):
     tool("extract", bag, "-o", output)
@@ -107,6 +167,13 @@ def test_the_metadata_is_what_humble_parses(tool, bag):
     topics = metadata["topics_with_message_count"]
     offers = [(t["message_count"], t["topic_metadata"]["offered_qos_profiles"]) for t in topics]
     assert offers == [(4, "")] * 3
+
+
+def test_a_spoilt_time_of_arrival_gives_way_to_the_stamp(tool):
+    file = storage_file(write_ros2(Path("in"), SCANS[:1]))
+    change(file, "UPDATE messages SET timestamp = -1")
+    assert tool("extract", file, "-o", "out.mcap").status == 0
+    assert [scan.received for scan in read(Path("out.mcap"))[0]] == [START]
 
 
 def test_a_stamp_that_a_bag_cannot_hold(tool):

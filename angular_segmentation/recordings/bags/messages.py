@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import dataclasses
+import math
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -9,8 +11,10 @@ from typing import Any
 import numpy as np
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+from ...docking import DockPose
 from ...drawing.markers import Drawing
-from ...results import Circles, Corners, Lines, Segmentation
+from ...results import Circles, Corners, Indices, Lines
+from ...tracked import Walls
 from ..features import as_dicts
 from ..recording import NANOSECONDS, Recorded, RecordedPoints, RecordedScan
 
@@ -72,9 +76,25 @@ class Messages:
             is_dense=bool(np.isfinite(points).all()),
         )
 
-    def line_segments(self, header: Any, result: Segmentation) -> Any:
-        segments = self._features("LineSegment", result.lines)
-        return self._new(f"{PACKAGE}/LineSegmentList", header, segments, result.labels)
+    def line_segments(self, header: Any, lines: Lines, labels: Indices) -> Any:
+        segments = self._features("LineSegment", lines)
+        return self._new(f"{PACKAGE}/LineSegmentList", header, segments, labels)
+
+    def walls(self, header: Any, walls: Walls) -> Any:
+        lines = Lines(*(getattr(walls, field.name) for field in dataclasses.fields(Lines)))
+        kinds = walls.start_kind.tolist(), walls.end_kind.tolist()
+        columns = (
+            walls.id.tolist(),
+            self._features("LineSegment", lines),
+            *kinds,
+            walls.seen.tolist(),
+        )
+        rows = [self._new(f"{PACKAGE}/Wall", *row) for row in zip(*columns, strict=True)]
+        return self._new(f"{PACKAGE}/WallList", header, rows)
+
+    def dock_pose(self, header: Any, dock: DockPose) -> Any:
+        pose = self._pose((dock.x, dock.y, 0.0), dock.yaw)
+        return self._new("geometry_msgs/PoseStamped", header, pose)
 
     def circles(self, header: Any, circles: Circles) -> Any:
         return self._new(f"{PACKAGE}/CircleList", header, self._features("Circle", circles))
@@ -97,16 +117,15 @@ class Messages:
 
     def _marker(self, header: Any, drawing: Drawing) -> Any:
         new, no_bytes = self._new, np.empty(0, np.uint8)
-        origin = new("geometry_msgs/Point", 0.0, 0.0, 0.0)
         no_header = new("std_msgs/Header", new("builtin_interfaces/Time", 0, 0), "")
         return new(
             "visualization_msgs/Marker",
             header=header,
             ns=drawing.ns,
-            id=0,
+            id=drawing.id,
             type=drawing.type,
             action=drawing.action,
-            pose=new("geometry_msgs/Pose", origin, new("geometry_msgs/Quaternion", 0, 0, 0, 1)),
+            pose=self._pose(drawing.position, 0.0),
             scale=new("geometry_msgs/Vector3", *[drawing.scale] * 3),
             color=new("std_msgs/ColorRGBA", *drawing.color),
             lifetime=new("builtin_interfaces/Duration", 0, 0),
@@ -116,11 +135,15 @@ class Messages:
             texture_resource="",
             texture=new("sensor_msgs/CompressedImage", no_header, "", no_bytes),
             uv_coordinates=[],
-            text="",
+            text=drawing.text,
             mesh_resource="",
             mesh_file=new("visualization_msgs/MeshFile", "", no_bytes),
             mesh_use_embedded_materials=False,
         )
+
+    def _pose(self, position: tuple[float, float, float], yaw: float) -> Any:
+        turn = self._new("geometry_msgs/Quaternion", 0, 0, math.sin(yaw / 2), math.cos(yaw / 2))
+        return self._new("geometry_msgs/Pose", self._new("geometry_msgs/Point", *position), turn)
 
     def _new(self, name: str, /, *values: Any, **fields: Any) -> Any:
         return self.types.types[name.replace("/", "/msg/")](*values, **fields)

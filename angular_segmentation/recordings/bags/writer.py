@@ -12,14 +12,18 @@ from typing import Any, Final
 from rosbags.interfaces import Connection
 from rosbags.rosbag2 import StoragePlugin, Writer
 
-from ...drawing.markers import MarkerSettings, draw_circles, draw_corners, draw_lines
-from ...results import Segmentation
+from ...docking import DockPose
+from ...drawing.dock_markers import draw_docks
+from ...drawing.markers import MarkerSettings, WallPainter, draw_circles, draw_corners, draw_lines
+from ...results import Floats, Segmentation
+from ...tracked import Tracked
 from ..recording import NANOSECONDS, Recorded, RecordedScan, RecordingError
 from .messages import Messages
 
 STORAGES = {"mcap": StoragePlugin.MCAP, "sqlite3": StoragePlugin.SQLITE3}
 # Version 9 stores the QoS as a list, which Humble cannot parse.
 METADATA_VERSION: Final = 8
+LATEST_TIME = 2**63 - 1  # that both storages hold; only a spoilt one is later, or negative
 LATEST_STAMP = 2**31 * NANOSECONDS - 1
 
 
@@ -29,10 +33,19 @@ class BagWriter:
     No QoS is recorded, so `ros2 bag play` publishes reliably, which every subscriber matches.
     """
 
-    def __init__(self, path: Path, storage: str, style: MarkerSettings | None = None) -> None:
+    def __init__(
+        self,
+        path: Path,
+        storage: str,
+        style: MarkerSettings | None = None,
+        *,
+        outline: Floats | None = None,
+    ) -> None:
         self._path = path
         self._storage = STORAGES[storage]
         self._style = style or MarkerSettings()
+        self._outline = outline  # of the dock, if one is sought
+        self._painter = WallPainter()
         self._messages = Messages()
         self._connections: dict[str, Connection] = {}
 
@@ -51,22 +64,34 @@ class BagWriter:
         self._stack.__exit__(*exception)
 
     def write_scan(self, recorded: Recorded) -> None:
-        """Write a LaserScan on /scan, or a PointCloud2 on /points."""
+        """Write a LaserScan on /scan, points on /points, and a cloud or echoes as they came."""
         if not 0 <= recorded.stamp <= LATEST_STAMP:
             time = recorded.stamp / NANOSECONDS
             raise RecordingError(f"the stamp {time:g} s is outside the times that a bag can hold")
-        if isinstance(recorded, RecordedScan):
+        if recorded.source:
+            self._write(recorded, recorded.source.topic, recorded.source.message)
+        elif isinstance(recorded, RecordedScan):
             self._write(recorded, "/scan", self._messages.laser_scan(recorded))
         else:
             self._write(recorded, "/points", self._messages.point_cloud(recorded))
 
-    def write(self, recorded: Recorded, result: Segmentation) -> None:
-        """Write a scan, what was found in it, and the markers."""
+    def write(
+        self,
+        recorded: Recorded,
+        result: Segmentation,
+        *,
+        tracked: Tracked | None = None,
+        points: Floats | None = None,
+        dock: DockPose | None = None,
+    ) -> None:
+        """Write a scan, what was found in it, and the markers. `points` are the corrected ones."""
         self.write_scan(recorded)
         make, header, style = self._messages, self._messages.header(recorded), self._style
-        lines = draw_lines(recorded.geometry(), result, style)
+        source = recorded.source
+        labels = source.labels(result.labels) if source and source.labels else result.labels
+        lines = draw_lines(recorded.geometry() if points is None else points, result, style)
         messages = {
-            "/line_segments": make.line_segments(header, result),
+            "/line_segments": make.line_segments(header, result.lines, labels),
             "/line_markers": make.markers(header, lines),
         }
         if result.circles is not None:
@@ -75,6 +100,15 @@ class BagWriter:
         if result.corners is not None:
             messages["/corners"] = make.corners(header, result.corners)
             messages["/corner_markers"] = make.markers(header, draw_corners(result, style))
+        if tracked:
+            messages["/walls"] = make.walls(header, tracked.walls)
+            messages["/wall_markers"] = make.markers(
+                header, self._painter.draw(tracked.walls, style)
+            )
+        if dock:
+            messages["/detected_dock_pose"] = make.dock_pose(header, dock)
+        if self._outline is not None:
+            messages["/dock_markers"] = make.markers(header, draw_docks(self._outline, dock, ()))
         for topic, message in messages.items():
             self._write(recorded, topic, message)
 
@@ -83,6 +117,7 @@ class BagWriter:
         if topic not in self._connections:
             self._connections[topic] = self._writer.add_connection(topic, kind, typestore=types)
         # A sensor's stamps can stand still or jump, and the player paces itself by these times.
-        received = recorded.received if isinstance(recorded, RecordedScan) else None
-        time = recorded.stamp if received is None else received
+        time = recorded.received
+        if time is None or not 0 <= time <= LATEST_TIME:
+            time = recorded.stamp
         self._writer.write(self._connections[topic], time, types.serialize_cdr(message, kind))
