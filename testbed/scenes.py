@@ -29,7 +29,7 @@ def look(plan, sensor=NOISY, seed=0):
 
 
 def changed(scan, **changes):
-    names = ("ranges", "angle_min", "angle_increment", "range_min", "range_max")
+    names = ("ranges", "angle_min", "angle_increment", "range_min", "range_max", "time_increment")
     return Scan(**{name: getattr(scan, name) for name in names} | changes)
 
 

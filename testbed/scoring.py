@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 from angular_segmentation import Scan
 from angular_segmentation.results import Floats, Lines
 from angular_segmentation.simulation import Observation
+from angular_segmentation.simulation.drives import Step
 
 MAX_OFFSET = 0.05  # m, of either endpoint from the wall's line
 MAX_OVERHANG = 0.15  # m, of either endpoint past the wall's end
@@ -88,11 +89,8 @@ class Tally:
                 self.angle_errors.append(float(angle[wall]))
                 self.distance_errors.append(float(offsets[:, wall].mean()))
 
-        # Not `Scan.points`: a beam that noise pushed past range_max still hit its wall.
-        scan = observation.scan
-        bearings = scan.angle_min + scan.angle_increment * np.arange(len(scan))
         for wall, beams in _stretches(observation):
-            points = scan.ranges[beams] * np.exp(1j * bearings[beams])
+            points = _returns(observation, beams)
             along = ((points - origin[wall]) * to_wall_frame[wall]).real
             if len(beams) >= MIN_RETURNS and np.ptp(along) >= MIN_LENGTH:
                 self.required += 1
@@ -164,10 +162,19 @@ def _repeats(low: float, high: float, other_low: float, other_high: float) -> bo
     return shared > 0.5 * min(high - low, other_high - other_low)
 
 
+def _returns(observation: Observation, beams: NDArray[np.intp]) -> NDArray[np.complex128]:
+    if isinstance(observation, Step):
+        return observation.points[beams].view(complex)[:, 0]
+    # Not `Scan.points`: a beam that noise pushed past range_max still hit its wall.
+    scan = observation.scan
+    return scan.ranges[beams] * np.exp(1j * (scan.angle_min + scan.angle_increment * beams))
+
+
 def _stretches(observation: Observation) -> Iterator[tuple[int, NDArray[np.intp]]]:
     """Runs of beams on one wall, with at most two other beams in a row between them."""
     hit, count = observation.hit, len(observation.scan)
     full_circle = count * abs(observation.scan.angle_increment) > 2 * np.pi - 1e-6
+    full_circle &= not isinstance(observation, Step)  # turning leaves a gap or an overlap
     for wall in np.unique(hit[hit >= 0]):
         beams = np.flatnonzero(hit == wall)
         runs = np.split(beams, np.flatnonzero(np.diff(beams) > 3) + 1)

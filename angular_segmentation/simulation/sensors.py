@@ -31,6 +31,14 @@ class Sensor:
     dropout: float = 0.0
     spurious: float = 0.0  # share of the beams that return early, as off dust
 
+    @property
+    def step(self) -> float:
+        return float(np.radians(self.fov_deg)) / (self.beams - (self.fov_deg < 360))
+
+    def bearings(self) -> Floats:
+        start = -float(np.radians(self.fov_deg)) / 2
+        return start + self.step * np.arange(self.beams, dtype=np.float64)
+
 
 SENSORS = {
     "xv11_360": Sensor(360, 360, 6.0, 0.002, 0.0008, 0.004, 0.001, 0.03, 0.003),
@@ -61,18 +69,42 @@ def observe(
 ) -> Observation:
     """Scan a plan from a pose (x, y, heading), or else from the origin at a random heading."""
     x, y, heading = pose or (0.0, 0.0, -rng.uniform(0, 2 * np.pi))
-    walls = rotate(np.array(plan.walls, float).reshape(-1, 2) - (x, y), -heading).reshape(-1, 4)
+    walls, discs = seen_from(plan, (x, y, heading))
+    bearing = sensor.bearings()
+    ranges, target = cast(walls, discs, bearing)
+    return measured(sensor, walls, discs, ranges, target, rng)
+
+
+def seen_from(plan: Plan, pose: tuple[float, float, float]) -> tuple[Floats, Floats]:
+    """The plan's walls and discs in the frame of a sensor."""
+    walls = rotate(np.array(plan.walls, float).reshape(-1, 2) - pose[:2], -pose[2]).reshape(-1, 4)
     discs = np.array(plan.discs, float).reshape(-1, 3)
-    discs[:, :2] = rotate(discs[:, :2] - (x, y), -heading)
+    discs[:, :2] = rotate(discs[:, :2] - pose[:2], -pose[2])
+    return walls, discs
 
-    fov = float(np.radians(sensor.fov_deg))
-    step = fov / (sensor.beams - (sensor.fov_deg < 360))
-    bearing = -fov / 2 + step * np.arange(sensor.beams, dtype=np.float64)
-    dx, dy = np.cos(bearing)[:, None], np.sin(bearing)[:, None]
+
+def cast(
+    walls: Floats, discs: Floats, headings: Floats, origins: Floats | None = None
+) -> tuple[Floats, NDArray[np.intp]]:
+    """How far each beam goes, and the wall or disc (counted after the walls) that stops it."""
+    dx, dy = np.cos(headings)[:, None], np.sin(headings)[:, None]
+    at = np.zeros((2, 1)) if origins is None else origins.T[:, :, None]
     nothing = np.full_like(dx, np.inf)
-    reach = np.hstack([_to_walls(dx, dy, walls), _to_discs(dx, dy, discs), nothing])
-    target, ranges = reach.argmin(axis=1), reach.min(axis=1)
+    reach = np.hstack([_to_walls(dx, dy, at, walls), _to_discs(dx, dy, at, discs), nothing])
+    return reach.min(axis=1), reach.argmin(axis=1)
 
+
+def measured(
+    sensor: Sensor,
+    walls: Floats,
+    discs: Floats,
+    ranges: Floats,
+    target: NDArray[np.intp],
+    rng: np.random.Generator,
+    time_increment: float = 0.0,
+) -> Observation:
+    """What the sensor makes of the beams that were cast. Their arrays are overwritten."""
+    bearing = sensor.bearings()
     lost = (ranges > sensor.range_max) | (rng.random(sensor.beams) < sensor.dropout)
     ranges[lost] = 0.0
     ranges += rng.normal(size=sensor.beams) * (sensor.noise + sensor.noise_per_m2 * ranges**2)
@@ -83,7 +115,8 @@ def observe(
         ranges = np.round(ranges / sensor.resolution) * sensor.resolution
     ranges[lost], target[lost | spurious] = np.inf, -1
 
-    scan = Scan(ranges.astype(np.float32), -fov / 2, step, range_max=sensor.range_max)
+    fields = ranges.astype(np.float32), bearing[0], sensor.step
+    scan = Scan(*fields, range_max=sensor.range_max, time_increment=time_increment)
     on_disc = target >= len(walls)
     hit, disc_hit = np.where(on_disc, -1, target), np.where(on_disc, target - len(walls), -1)
     return Observation(scan, walls, discs, hit, disc_hit)
@@ -96,16 +129,16 @@ def observations(plan: str, sensor: str, count: int, seed: int) -> Iterator[Obse
         yield observe(PLANS[plan](rng), SENSORS[sensor], rng)
 
 
-def _to_walls(dx: Floats, dy: Floats, walls: Floats) -> Floats:
-    (ax, ay), (ex, ey) = walls[:, :2].T, (walls[:, 2:] - walls[:, :2]).T
+def _to_walls(dx: Floats, dy: Floats, at: Floats, walls: Floats) -> Floats:
+    ax, ay, (ex, ey) = walls[:, 0] - at[0], walls[:, 1] - at[1], (walls[:, 2:] - walls[:, :2]).T
     with np.errstate(divide="ignore", invalid="ignore"):
         cross = dx * ey - dy * ex
         reach, along = (ax * ey - ay * ex) / cross, (ax * dy - ay * dx) / cross
     return np.where((reach > 0) & (along >= 0) & (along <= 1), reach, np.inf)
 
 
-def _to_discs(dx: Floats, dy: Floats, discs: Floats) -> Floats:
-    x, y, radius = discs.T
+def _to_discs(dx: Floats, dy: Floats, at: Floats, discs: Floats) -> Floats:
+    x, y, radius = discs[:, 0] - at[0], discs[:, 1] - at[1], discs[:, 2]
     ahead = dx * x + dy * y
     half_chord2 = radius**2 - (x * x + y * y - ahead**2)
     front = ahead - np.sqrt(np.maximum(half_chord2, 0))
