@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from angular_segmentation import End, Segmenter, Tracker
+from angular_segmentation import End, Scan, Segmenter, Tracked, Tracker
 from angular_segmentation.simulation import PLANS
-from angular_segmentation.simulation.drives import Spin, Step, cast, drive, weave
+from angular_segmentation.simulation.drives import SPINS, Path, Spin, Step, drive, steady, weave
+from angular_segmentation.simulation.sensors import cast
 
-from .scoring import Tally, ends
+from .scoring import Fit, Tally, ends
 
+XV11 = SPINS["xv11_5hz"]
+STANDING = steady((0, 0, 0), (0, 0, 0))
+TURNING_BAGS = ("bags/lds02_turning.db3", "bags/rplidar_turning.bag")
+STANDING_BAGS = ("bags/lds02", "bags/rplidar_standing.db3")
 WARM_UP = 3.0  # s of a drive that are not scored
 AT_JOINT = 0.15  # m, and a beam's spacing, within which an end is that of the true wall
 
@@ -24,6 +28,31 @@ def drives(spin: Spin, seed: int, seconds: float = 12, haste: float = 1.0) -> li
     return [
         list(drive(make(rng), spin, weave(rng, haste), seconds, rng)) for make in PLANS.values()
     ]
+
+
+def stop_and_go(legs: list[tuple[float, tuple]]) -> Path:
+    """From the origin, for so many seconds at each velocity, with no time to change it."""
+
+    def path(times):
+        poses, pose, since = np.zeros((3, len(times))), (0.0, 0.0, 0.0), 0.0
+        for seconds, velocity in legs:
+            leg = steady(pose, velocity, since)
+            poses = np.where(times >= since, leg(times), poses)
+            since += seconds
+            pose = tuple(np.ravel(leg(np.array([since]))))
+        return poses
+
+    return path
+
+
+def follow(steps: list[Step], odometry: bool = False, **settings) -> list[Tracked]:
+    tracker = Tracker(**settings)
+    return [tracker.update(s.scan, s.stamp, s.odometry if odometry else None) for s in steps]
+
+
+def skew(points: np.ndarray, step: Step) -> float:
+    """How far the returns are from where they belong, on average."""
+    return float(np.nanmean(np.hypot(*(points - step.points).T)))
 
 
 def pairs(lines) -> np.ndarray:
@@ -87,7 +116,7 @@ class TrueEnds:
         self.at = start + self.share * (end - start)
         self.way = self.outwards * (end - start) / abs(end - start)
         rays = np.concatenate([self.at - 0.002 * self.way, self.at + 0.002 * self.way])
-        reach, _ = cast(step.walls, step.discs, 0 * rays, rays / abs(rays))
+        reach, _ = cast(step.walls, step.discs, np.angle(rays))
         before, beyond = (reach - abs(rays)).reshape(2, -1)
         bearing = (np.angle(self.at) - scan.angle_min) % (2 * np.pi)
         next_beam = abs(self.at) + _spacing(self.at, self.way, step)
@@ -128,11 +157,10 @@ class Score:
     def ends_right(self) -> float:
         return sum(n for (a, b), n in self.kinds.items() if a == b) / sum(self.kinds.values())
 
-    def add(self, steps: list[Step], odometry: bool = False, every: int = 1, **settings) -> Score:
-        tracker, segmenter, truth = Tracker(**settings), Segmenter(), TrueEnds(steps[0])
+    def add(self, steps: list[Step], odometry: bool = False, every: int = 1) -> Score:
+        segmenter, truth = Segmenter(), TrueEnds(steps[0])
         self.ids.last = {}
-        for k, step in enumerate(steps):
-            result = tracker.update(step.scan, step.stamp, step.odometry if odometry else None)
+        for k, (step, result) in enumerate(zip(steps, follow(steps, odometry), strict=True)):
             walls = result.walls
             truth.look(step)
             if result.sweep == "unknown":
@@ -162,15 +190,35 @@ def off_square(lines) -> np.ndarray:
     return np.degrees(miss[miss < 0.3])
 
 
-def turning(recording: Iterable) -> tuple[float, float, str]:
+def scans_of(bag, topic="/scan") -> list[tuple[Scan, float]]:
+    from angular_segmentation.recordings import (
+        open_recording,
+    )  # the library's tests have no rosbags
+
+    return [(each.geometry(), 1e-9 * each.stamp) for each in open_recording(bag, topic)]
+
+
+def turning(scans: list[tuple[Scan, float]]) -> tuple[float, float, str]:
     """How far a square room is off square in turns, before and after, and the sweep found.
 
     The tracker is given nothing but the scans. Its own estimate says which of them are turns.
     """
     segmenter, tracker, before, after = Segmenter(), Tracker(), [], []
-    for recorded in recording:
-        result = tracker.update(recorded.geometry(), 1e-9 * recorded.stamp)
+    for scan, stamp in scans:
+        result = tracker.update(scan, stamp)
         if abs(result.velocity[2]) > 0.35:
-            before += list(off_square(segmenter.segment(recorded.geometry()).lines))
+            before += list(off_square(segmenter.segment(scan).lines))
             after += list(off_square(result.segmentation.lines))
     return float(np.median(before)), float(np.median(after)), result.sweep
+
+
+def standing(scans: list[tuple[Scan, float]]) -> tuple[Ids, Fit, Fit]:
+    """After ten scans: the ids, and how well the walls and single scans' segments fit."""
+    tracker, ids, walls, lines = Tracker(), Ids(), Fit(), Fit()
+    for k, (scan, stamp) in enumerate(scans):
+        result = tracker.update(scan, stamp)
+        if k >= 10:
+            ids.add(result.walls.id, pairs(result.walls))
+            walls.add(scan, ends(result.walls))
+            lines.add(scan, ends(result.segmentation.lines))
+    return ids, walls, lines

@@ -1,5 +1,6 @@
 from angular_segmentation.core.kit.geometry cimport Vector
 from angular_segmentation.core.kit.memory cimport Arena
+from angular_segmentation.core.kit.sorting cimport Keyed
 from angular_segmentation.core.motion.rigid cimport Motion
 
 ctypedef struct Return:
@@ -23,6 +24,7 @@ cdef class Beams(Arena):
     cdef readonly double step  # rad between beams
     cdef readonly bint closed
 
+    cdef Keyed usable  # ranges with their beams; working space
     cdef Vector* directions  # hold for these three:
     cdef int known_directions
     cdef double angle_min, increment

@@ -17,6 +17,7 @@ from cython.cimports.angular_segmentation.core.motion.rigid import (
     travel,
     whole_turn,
 )
+from cython.cimports.angular_segmentation.core.returns.no_return import drop_greatest_range
 from cython.cimports.libc.math import NAN, cos, fabs, pi, sin
 from cython.cimports.libc.string import memmove
 
@@ -55,15 +56,19 @@ class Beams(Arena):  # type: ignore[misc]
         data = address(ranges)
         single: cython.bint = ranges.itemsize == 4
         singles, values = cython.cast(cython.p_float, data), cython.cast(cython.p_double, data)
+        usable = self.usable
+        count: cython.int = 0
         for k in range(n):
             i = k if increment > 0 else n - 1 - k
             reach: float = singles[i] if single else values[i]
-            if self.nearest <= reach <= self.limit:
-                at = Vector(reach * self.directions[i].x, reach * self.directions[i].y)
-                self.returns[self.count] = Return(
-                    at, Vector(0, 0), reach, angle_min + i * increment, i
-                )
-                self.count += 1
+            usable.values[count], usable.indices[count] = reach, i
+            count += (reach >= self.nearest) & (reach <= self.limit)
+        # A ring of greatest ranges moves with the sensor, and is no ring once it is corrected.
+        self.count = drop_greatest_range(usable, count, self.step, scan._range_max)
+        for k in range(self.count):
+            reach, i = usable.values[k], usable.indices[k]
+            at = Vector(reach * self.directions[i].x, reach * self.directions[i].y)
+            self.returns[k] = Return(at, Vector(0, 0), reach, angle_min + i * increment, i)
         _finish(self)
 
     def load_points(self, points: Any) -> None:
@@ -166,6 +171,8 @@ def _begin(b: Beams, n: cython.int, low: float, high: float) -> cython.void:
         b.release()
         b.returns = cython.cast(cython.pointer(Return), b.take(n, cython.sizeof(Return)))
         b.directions = cython.cast(cython.pointer(Vector), b.take(n, cython.sizeof(Vector)))
+        b.usable.values = cython.cast(cython.p_double, b.take(n, cython.sizeof(cython.double)))
+        b.usable.indices = cython.cast(cython.p_int, b.take(n, cython.sizeof(cython.int)))
         b.capacity = n
     b.beam_count, b.way, b.closed = n, 1.0, False
     b.nearest, b.limit = max(low, b.min_range), min(high, b.max_range)

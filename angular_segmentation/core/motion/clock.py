@@ -15,14 +15,20 @@ def tick(clock: ClockRef, stamp: float) -> float:
     interval, started, period = stamp - clock.stamp, clock.started, clock.period
     clock.stamp, clock.started = stamp, True
     if not started or not -max(0.5 * period, SHORTEST) < interval <= LONGEST:
+        clock.late = 0.0
         return 0.0
-    if interval < SHORTEST:
-        return period or GUESS
-    clock.intervals[clock.next] = interval
-    clock.next, clock.count = (clock.next + 1) % INTERVALS, min(clock.count + 1, INTERVALS)
-    period = clock.period = _usual(clock)
-    turns = max(floor(interval / period + 0.5), 1.0)
-    return turns * period if interval / period - turns < 0.4 else interval
+    if interval >= SHORTEST:
+        clock.intervals[clock.next] = interval
+        clock.next, clock.count = (clock.next + 1) % INTERVALS, min(clock.count + 1, INTERVALS)
+        period = clock.period = _usual(clock)
+    if not period:
+        return GUESS
+    if clock.count < 4 and interval >= SHORTEST:
+        return interval
+    # A late stamp makes one interval long and the next one short.
+    whole = period * max(floor((interval + clock.late) / period + 0.5), 1.0)
+    clock.late = max(0.75 * (clock.late + interval - whole), -period)
+    return whole
 
 
 @cython.cfunc

@@ -22,7 +22,8 @@ cdef class Corrector:
     # Since the walls were last brought up to date.
     cdef Pose stride  # the frame of the last scan, in the frame of the walls
     cdef double elapsed
-    cdef bint afresh, retimed
+    cdef bint afresh
+    cdef bint retimed  # whether they are from scans that could not be corrected as the last was
 
     cdef Clock clock
     cdef Odometer odometer
@@ -31,6 +32,7 @@ cdef class Corrector:
     cdef Sketch sketches[2]
     cdef double fingerprint
     cdef int repeats
+    cdef bint blind_start  # whether the last scan was a first one, with no velocity
     cdef Pose lead  # the middle of the last sweep, in the frame of its corrected scan
     cdef Pose pose, last_pose  # of the middles of the last two sweeps, by dead reckoning
     cdef Twist mean, last_mean  # velocities over the last two intervals

@@ -45,7 +45,7 @@ class Corrector:
         memset(cython.address(self.clock), 0, cython.sizeof(Clock))
         self.timing.known, self.timing.vote_count, self.timing.next_vote = False, 0, 0
         self.sweep, self.source, self.pace, self.moved = "unknown", "none", 0.0, False
-        self.jitter = self.skips = 0.0
+        self.jitter, self.skips = 2 * CREEP, 0.0
         _start_afresh(self)
 
     def velocity(self) -> tuple[float, float, float]:
@@ -117,6 +117,8 @@ def _advance(c: Corrector, stamp: float, given: TwistRef) -> cython.void:
     if not o.measured:
         c.timing.key_count = 0
 
+    c.retimed |= c.blind_start
+    c.blind_start = not c.interval and not trusted
     _choose_motion(c, given if trusted else cython.NULL)
     c.lead = pose_after(travel(c.used, -0.5 * c.sweep_time * c.moved, 0.0))
     c.stride = composed(c.stride, inverse(c.lead))
@@ -194,5 +196,5 @@ def _choose_pace(c: Corrector) -> cython.void:
     size = sign * pace if sign * pace > 0 else usual
     if c.told_time and span > 1e-3:
         size = c.told_time / span
-    c.retimed |= sweep != c.sweep and (sign != 0 or c.pace != 0)
+    c.retimed |= sweep != c.sweep
     c.sweep, c.pace, c.sweep_time = sweep, sign * size * c.beams.way, fabs(sign) * size * span

@@ -38,6 +38,7 @@ MEMORY = cython.declare(cython.double, 3.0)  # s that a wall outlasts its last s
 TRIAL = cython.declare(cython.double, 0.4)  # and at most this for each unit of evidence
 HORIZON = cython.declare(cython.double, 20.0)  # m of a wall that are kept beyond the sensor's view
 FADE = cython.declare(cython.double, 0.85)  # what is left of a sighting's weight after each scan
+STRANGERS = cython.declare(cython.int, 3)  # new walls in an unmatched scan that show another place
 # Evidence that earns an id. What is new to a standing sensor is more often a flicker than a wall.
 PROOF_MOVING = cython.declare(cython.double, 1.0)
 PROOF_STANDING = cython.declare(cython.double, 4.0)
@@ -54,30 +55,25 @@ class Keeper:
 
     def update(self, c: Corrector, segmentation: Any) -> Any:
         """The Walls, after the scan that `c` has corrected and that gave this segmentation."""
-        m, labels = cython.address(self._map), segmentation.labels
+        m = cython.address(self._map)
         if c.afresh:
-            m.count = 0
+            m.count, m.skew = 0, 0.0
+        # Walls from before the scans could be corrected keep their ids, and little else.
+        skewed: cython.bint = c.retimed and c.moved
+        _allow_for_skew(m, c, skewed)
         _read(m, segmentation.lines)
         _judge_ends(m, c.beams)
-        carry(m, inverse(c.stride))
-        # Walls from before the sweep was known are skewed. They keep their ids, and little else.
-        skewed = c.retimed and c.moved
-        m.skew *= exp(-c.elapsed)
-        if c.sweep == "unknown" and not c.still:
-            m.skew = max(m.skew, min(0.4 * stir(c.used.velocity) * c.clock.period, 0.25))
-        _fade(m, 1e-3 if skewed else FADE / (1 + 10 * m.skew))
-        align(m, 0.1)
-        wobble = align(m, 0.05)
-        if m.skew < 0.01:
-            m.wobble += 0.1 * (wobble - m.wobble)
+        _carry_over(m, c, skewed)
+        known = m.count
         for i in range(m.sighting_count):
             absorb(m, i, skewed)
+        elsewhere: cython.bint = not c.odometer.measured and m.count >= known + STRANGERS
+        labels = ints(segmentation.labels)
         for k in range(m.count):
-            if not m.walls[k].gone:
-                carve(m, k, c.beams, ints(labels))
-                m.walls[k].gone |= skewed and not m.walls[k].sighted
-        if c.sweep != "unknown":
-            m.skew = 0.0
+            wall = m.walls + k
+            wall.gone |= (skewed or elsewhere) and not wall.sighted
+            if not wall.gone:
+                carve(m, k, c.beams, labels)
         _name(m, PROOF_STANDING if c.still and not c.afresh else PROOF_MOVING)
         # What is remembered stays true for longer without motion, and less long if it is skewed.
         _forget(m, c.elapsed * (0.5 if c.still else 1 + 20 * m.skew), c.beams.farthest + HORIZON)
@@ -123,12 +119,27 @@ def _judge_ends(m: MapRef, beams: Beams) -> cython.void:
 
 
 @cython.cfunc
-def _fade(m: MapRef, share: float) -> cython.void:
+def _allow_for_skew(m: MapRef, c: Corrector, skewed: cython.bint) -> cython.void:
+    uncorrected: cython.bint = c.sweep == "unknown"
+    m.skew *= exp(-c.elapsed) if uncorrected or skewed else 0.0
+    if (uncorrected or skewed) and not c.still:
+        m.skew = max(m.skew, min(0.4 * stir(c.used.velocity) * c.clock.period, 0.25))
+
+
+@cython.cfunc
+def _carry_over(m: MapRef, c: Corrector, skewed: cython.bint) -> cython.void:
+    """To the frame of the new scan, with less weight than before."""
+    carry(m, inverse(c.stride))
+    share = 1e-3 if skewed else FADE / (1 + 10 * m.skew)
     for k in range(m.count):
         wall = m.walls + k
         wall.sighted = False
         if wall.moments.w > 1e3:  # 3 cm, which a wall is always known to
             wall.moments = combined(no_moments(), wall.moments, share)
+    align(m, 0.1)
+    wobble = align(m, 0.05)
+    if m.skew < 0.01:
+        m.wobble += 0.1 * (wobble - m.wobble)
 
 
 @cython.cfunc
