@@ -87,6 +87,14 @@ def test_mcap_with_no_checksums_and_a_stretch_of_zeros(tmp_path, compression):
     assert_costs_at_most(path, chunk.message_start_time, chunk.message_end_time)
 
 
+def test_one_garbled_scan_condemns_a_compressed_chunk_with_no_checksum(tmp_path):
+    path = write_mcap(tmp_path, compression="LZ4", enable_crcs=False)
+    chunk = mcap_chunks(path)[2]
+    spoil(path, path.read_bytes().index(b"laser", chunk.chunk_start_offset), b"\xff")
+    lost = range(chunk.message_start_time - 7, chunk.message_end_time)
+    assert_same(read(path)[0], [scan for scan in SCANS if scan.stamp not in lost])
+
+
 def test_mcap_with_bytes_missing_and_its_end_too(tmp_path):
     path = write_mcap(tmp_path)
     data, chunk = path.read_bytes(), mcap_chunks(path)[1]
@@ -108,6 +116,12 @@ def test_mcap_with_no_chunks(tmp_path):
     path = write_mcap(tmp_path, use_chunking=False)
     assert read(path)[1] == ""
     spoil(path, path.read_bytes().index(struct.pack("<Q", STAMPS[7])) - 10, 0xFF)
+    assert_costs_at_most(path, STAMPS[7], STAMPS[7])
+
+
+def test_mcap_with_no_summary_and_a_message_on_no_channel(tmp_path):
+    path = write_mcap(tmp_path, use_chunking=False, use_statistics=False)
+    spoil(path, path.read_bytes().index(struct.pack("<Q", STAMPS[7])) - 6, 0x40)
     assert_costs_at_most(path, STAMPS[7], STAMPS[7])
 
 

@@ -56,6 +56,10 @@ def unnamed_topic(number: int, data: bytes, encodings: tuple[str, ...] = ("cdr",
     return Topic(name, "unknown", "")
 
 
+def is_unnamed(topic: Topic) -> bool:
+    return topic.name.startswith(UNNAMED)
+
+
 @cache
 def _store(encoding: str) -> Typestore:
     store = get_typestore(STORES[encoding])

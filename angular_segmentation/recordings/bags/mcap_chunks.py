@@ -17,7 +17,7 @@ from mcap.exceptions import McapError
 from mcap.opcode import Opcode
 
 from ..recording import DamageError
-from .decoding import ros2_name, unnamed_topic
+from .decoding import SENSORS, decode, has_type, ros2_name, unnamed_topic
 from .records import GuardedFile, Message, Topic, Wanted, decompress
 
 PREFIX = struct.Struct("<BQ")  # of a record: its opcode and length
@@ -76,9 +76,19 @@ class Channels:
                 end = -1
                 break
             if message := self.take(opcode, data[start:end], wanted):
+                if chunk.compression and not chunk.uncompressed_crc:
+                    _check(message, chunk)
                 yield message
         if end != len(data) and not cut:
             raise DamageError("a record in it has a wrong length")
+
+
+def _check(message: Message, chunk: records.Chunk) -> None:
+    """With no checksum, one garbled message may be all that shows of damage to many."""
+    if not chunk.message_start_time <= message.received <= chunk.message_end_time:
+        raise DamageError("a message in it is outside its times")
+    if any(has_type(message.topic, kind) for kind in SENSORS):
+        decode(message)
 
 
 def read_chunk(file: GuardedFile, start: int, with_data: bool = True) -> tuple[records.Chunk, int]:

@@ -18,7 +18,7 @@ from ..recording import (
     TopicCount,
 )
 from . import ros1
-from .decoding import CLOUD, ECHOES, LASER_SCAN, SENSORS, UNNAMED, decode, has_type
+from .decoding import CLOUD, ECHOES, LASER_SCAN, SENSORS, decode, has_type, is_unnamed
 from .files import storage_files
 from .motion import Motion
 from .records import Message, Note, Topic, ignore
@@ -95,6 +95,7 @@ class BagRecording(Recording):
             raise self._lack_of_scans()
         if wanted is None:
             matches = next(filter(None, by_type))
+            matches = [topic for topic in matches if not is_unnamed(topic)] or matches
         else:
             matches = [topic for topic in sensors if topic.name == wanted]
             matches = matches or [t for t in sensors if t.name.strip("/") == wanted.strip("/")]
@@ -129,9 +130,11 @@ class BagRecording(Recording):
                 fault = "is damaged" if isinstance(error, DamageError) else f"was skipped: {error}"
                 self._note_fault(f"message {number} on {self.topic} {fault}")
                 continue
-            yield (
-                replace(scan, velocity=motion.velocity(scan, message.received)) if motion else scan
-            )
+            if motion:
+                scan = replace(scan, velocity=motion.velocity(scan, message.received))
+            yield scan
+        if any(map(is_unnamed, self._counts)) and not self.damage:
+            self._note_fault("some messages are on a topic that is not declared")
         if motion and motion.doubt and motion.doubt not in self.doubts:
             self.doubts.append(motion.doubt)
 
@@ -164,8 +167,8 @@ class BagRecording(Recording):
 def _lost_names(part: set[Topic], everything: set[Topic]) -> dict[Topic, Topic]:
     """The topics whose declaration one file has lost, where the others leave no doubt."""
     names = {}
-    for lost in (topic for topic in part if topic.name.startswith(UNNAMED)):
-        named = [t for t in everything if t[1:] == lost[1:] and not t.name.startswith(UNNAMED)]
+    for lost in (topic for topic in part if is_unnamed(topic)):
+        named = [t for t in everything if t[1:] == lost[1:] and not is_unnamed(t)]
         if len(named) == 1 and sum(topic[1:] == lost[1:] for topic in part) == 1:
             names[lost] = named[0]
     return names

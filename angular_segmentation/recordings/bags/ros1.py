@@ -27,8 +27,9 @@ class _Bag(Reader):
     """Loads the index of one chunk at a time. Reader would hold an entry for every message."""
 
     def __init__(self, path: Path) -> None:
+        super().__init__(path)
         self._file = file = GuardedFile(path)
-        super().__init__(cast(Any, SimpleNamespace(exists=path.exists, open=lambda _: file)))
+        self.path = cast(Any, SimpleNamespace(open=lambda _: file))
         self._index_end = min(file.size, EMPTY_SIZE)
         self.open()
         if self._index_end != file.size:

@@ -37,7 +37,9 @@ def messages(
                 if end > size and _next_record(file, channels, searched, has_chunks):
                     raise DamageError("its length is wrong")
                 if position not in done:
-                    yield from channels.in_chunk(chunk, wanted, cut=end > size)
+                    inside = channels.in_chunk(chunk, wanted, cut=end > size)
+                    # Damage to compressed data spreads, so there it costs the whole chunk.
+                    yield from list(inside) if chunk.compression else inside
                 searched = end
             elif not opcode or end > size or _has_chunk_body(file, position):
                 raise DamageError("its header is wrong")
