@@ -1,3 +1,3 @@
 from angular_segmentation.core.motion.walls cimport MapRef
 
-cdef void absorb(MapRef m, int index, bint skewed)
+cdef void absorb(MapRef m, int index)

@@ -15,28 +15,23 @@ from cython.cimports.angular_segmentation.core.kit.geometry import (
 from cython.cimports.angular_segmentation.core.motion.pairing import misfit
 from cython.cimports.angular_segmentation.core.motion.walls import (
     MOST_WALLS,
-    EndRef,
     Kind,
     MapRef,
     SightingRef,
     Wall,
     WallRef,
-    kind_of,
     new_end,
 )
 from cython.cimports.libc.math import sqrt
 from cython.cimports.libc.string import memset
 
 SAME_WALL = cython.declare(cython.double, 0.035)  # m
-NEAR_END = cython.declare(cython.double, 0.12)  # m by which two views of an end usually differ,
-SAME_END = cython.declare(cython.double, 0.38)  # and at most
-FOLLOW = cython.declare(cython.double, 0.35)  # the say that one scan has in an end
+FOLLOW = cython.declare(cython.double, 0.35)  # the say that one scan has in a wall's error
 CONVINCING = cython.declare(cython.double, 10.0)  # returns that make a wall at first sight
 
 
 @cython.cfunc
-def absorb(m: MapRef, index: cython.int, skewed: cython.bint) -> cython.void:
-    """If the walls are `skewed`, one that the segment shows keeps only its id."""
+def absorb(m: MapRef, index: cython.int) -> cython.void:
     s = m.sightings + index
     reach = length(s.line.radius, max(-s.ends[0], s.ends[1]))
     tolerance = SAME_WALL + min(s.rms_error + 4 * m.wobble * reach, 0.12)
@@ -57,11 +52,6 @@ def absorb(m: MapRef, index: cython.int, skewed: cython.bint) -> cython.void:
 
     wall = m.walls + s.wall
     _refit(wall, _moments(s))
-    for side in range(2):
-        at = along(wall.line, point_at(s.line, s.ends[side]))
-        if skewed and not wall.sighted:
-            wall.ends[side] = new_end(at, s.kinds[side], FOLLOW)
-        _move_end(cython.address(wall.ends[side]), at, s.kinds[side], side)
     wall.rms_error += FOLLOW * (s.rms_error - wall.rms_error)
     wall.point_count = s.point_count + (wall.point_count if wall.sighted else 0)
     wall.evidence += min(s.point_count / CONVINCING, 2 * (s.ends[1] - s.ends[0]))
@@ -73,7 +63,8 @@ def _found(wall: WallRef, s: SightingRef) -> cython.void:
     memset(wall, 0, cython.sizeof(Wall))
     wall.line, wall.rms_error = s.line, s.rms_error
     for side in range(2):
-        wall.ends[side].at = s.ends[side]
+        wall.ends[side] = new_end(s.ends[side], Kind.HIDDEN, 0.0)
+        wall.ends[side].vague = s.ends[1] - s.ends[0]
 
 
 @cython.cfunc
@@ -113,23 +104,3 @@ def _refit(wall: WallRef, more: Moments) -> cython.void:
     for side in range(2):
         wall.ends[side].at = along(line, point_at(wall.line, wall.ends[side].at))
     wall.line = line
-
-
-@cython.cfunc
-def _move_end(end: EndRef, at: float, kind: Kind, side: cython.int) -> cython.void:
-    """An end in plain view is averaged, and one odd scan cannot move it far. Others only grow."""
-    outwards = 2 * side - 1
-    gain, known = outwards * (at - end.at), kind_of(end) != Kind.HIDDEN
-    if gain > (SAME_END if known else NEAR_END):
-        end[0] = new_end(at, kind, FOLLOW)
-        return
-    if gain < (-SAME_END if kind != Kind.HIDDEN else -0.03 if known else -NEAR_END):
-        return  # the view ends short of the wall
-    if kind == Kind.HIDDEN and not known:
-        end.at += outwards * max(gain, 0.0)
-    else:
-        end.at += outwards * min(max(gain, -NEAR_END), NEAR_END) * (FOLLOW if known else 1.0)
-    # A view that is cut off says little against what was seen, unless the wall goes on.
-    say = FOLLOW * (0.2 if kind == Kind.HIDDEN and not (known and gain > 0.05) else 1.0)
-    for k in range(3):
-        end.votes[k] += say * ((k == kind) - end.votes[k])

@@ -15,6 +15,7 @@ from cython.cimports.angular_segmentation.core.motion.beams import Beams
 from cython.cimports.angular_segmentation.core.motion.carving import carve
 from cython.cimports.angular_segmentation.core.motion.corrector import Corrector
 from cython.cimports.angular_segmentation.core.motion.ends import classify
+from cython.cimports.angular_segmentation.core.motion.extent import move_ends
 from cython.cimports.angular_segmentation.core.motion.fusion import absorb
 from cython.cimports.angular_segmentation.core.motion.pairing import align, carry
 from cython.cimports.angular_segmentation.core.motion.report import report
@@ -66,13 +67,14 @@ class Keeper:
         _carry_over(m, c, skewed)
         known = m.count
         for i in range(m.sighting_count):
-            absorb(m, i, skewed)
+            absorb(m, i)
         elsewhere: cython.bint = not c.odometer.measured and m.count >= known + STRANGERS
         labels = ints(segmentation.labels)
-        for k in range(m.count):
+        for k in range(m.count):  # not the walls that carving adds
             wall = m.walls + k
             wall.gone |= (skewed or elsewhere) and not wall.sighted
             if not wall.gone:
+                move_ends(m, k, c.beams.step, skewed)
                 carve(m, k, c.beams, labels)
         _name(m, PROOF_STANDING if c.still and not c.afresh else PROOF_MOVING)
         # What is remembered stays true for longer without motion, and less long if it is skewed.

@@ -13,6 +13,7 @@ cdef enum Kind:
 ctypedef struct End:
     double at  # along the line
     double votes[3]  # for each Kind
+    double vague  # m inside it that were only seen by beams too far apart to show a doorway
     int doubts  # scans in a row in which beams passed inside it
 ctypedef End* EndRef
 
@@ -59,7 +60,7 @@ ctypedef Map* MapRef
 
 cdef inline End new_end(double at, Kind kind, double weight) noexcept:
     cdef End end
-    end.at, end.doubts = at, 0
+    end.at, end.vague, end.doubts = at, 0, 0
     end.votes[0] = end.votes[1] = end.votes[2] = 0
     end.votes[<int>kind] = weight
     return end
