@@ -51,10 +51,10 @@ def call(function):
     }
 
 
-def library(package):
-    """Each public name, with its arguments and its methods and properties."""
+def library(package, names):
+    """Those of the names that are public, with their arguments, methods and properties."""
     described = {}
-    for name in package.__all__:
+    for name in sorted({*names} & {*package.__all__}):
         thing = getattr(package, name)
         described[name] = {"()": call(thing)}
         for member, found in inspect.getmembers(thing) if inspect.isclass(thing) else ():

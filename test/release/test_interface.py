@@ -23,7 +23,8 @@ MESSAGES = ROOT / "angular_segmentation_msgs/msg"
 
 
 def test_library(released):
-    assert not breaks(released["library"], interface.library(angular_segmentation))
+    names = released["library"]
+    assert not breaks(names, interface.library(angular_segmentation, names))
 
 
 @pytest.mark.parametrize(
@@ -38,7 +39,8 @@ def test_library(released):
     ],
 )
 def test_only_an_addition_passes_for_the_released_function(released, dbscan1d, broken):
-    now = interface.library(SimpleNamespace(__all__=["dbscan1d"], dbscan1d=dbscan1d))
+    package = SimpleNamespace(__all__=["dbscan1d"], dbscan1d=dbscan1d)
+    now = interface.library(package, released["library"])
     found = breaks(released["library"]["dbscan1d"], now["dbscan1d"])
     assert broken in found[0] if broken else not found
     assert "/Scan is gone" in breaks(released["library"], now)
