@@ -18,14 +18,14 @@ HALF_HEIGHT = 0.1  # m
 SPREAD = 0.025  # rad to either side, so that far away one ring of a sparse lidar is still within
 MOST_GROWTH = 0.5  # m
 CLEARANCE = 0.1  # m above the floor
-RISING = 0.02  # m above the origin
+LEVEL = 0.02  # m above or below the origin
 LOWEST_CEILING = 1.0  # m above the origin
 STEEPEST_CEILING = 0.2  # beyond it, a roof is likelier than a tilt
 NEXT_TO_NONE = 0.002  # of the points
 FINEST, COARSEST = 2048, 64  # sectors of a full turn; a power of two
 TALLEST = 256  # points of a sector. Wider ones would gather the dust over open ground into walls.
 DENSE = 128  # points of a sector
-FILLED = 0.9  # of the sectors in view
+FILLED = 0.85  # of the sectors in view
 
 
 class Band(NamedTuple):
@@ -63,8 +63,10 @@ def _clear_of_the_floor(cloud: Layout, sample: Floats) -> tuple[Any, ...]:
     if is_slab(sample):
         return compiled.pick(cloud, band, FINEST)
     if not (floor := find_floor(sample.T) or _by_the_ceiling(sample)):
-        # It may still be there, so only beams that rise are used, if there are any.
-        picked = compiled.pick(cloud, band._replace(floor=RISING), FINEST)
+        # It may still be there for the lowest beams, so those that fall are left out, if others
+        # are left. Where none falls, the level ones are the lowest.
+        lowest = -LEVEL if sample[2].min() < -LEVEL else LEVEL
+        picked = compiled.pick(cloud, band._replace(floor=lowest), FINEST)
         if len(picked[0]) < NEXT_TO_NONE * len(cloud):
             return compiled.pick(cloud, band, FINEST)
         # A lidar that looks up sees too little floor for the sample, but it can reach the band.
@@ -82,7 +84,7 @@ def _by_the_ceiling(sample: Floats) -> tuple[float, float, float] | None:
     if mirrored := find_floor(sample.T * (1, 1, -1)):
         slope_x, slope_y, height = (-value for value in mirrored)
         if height > LOWEST_CEILING and math.hypot(slope_x, slope_y) < STEEPEST_CEILING:
-            return slope_x, slope_y, RISING - CLEARANCE
+            return slope_x, slope_y, -LEVEL - CLEARANCE
     return None
 
 

@@ -151,6 +151,13 @@ class TestBand:
     def test_layers_with_no_floor(self, heights):
         assert_is_the_room(from_points(np.vstack([FLAT + np.array([0, 0, z]) for z in heights])))
 
+    @pytest.mark.parametrize("rings", [2, 3, 4, 5, 8])
+    @pytest.mark.parametrize("spread", [2, 11, 30])
+    def test_a_ring_on_the_walls_is_no_floor(self, rings, spread):
+        rays = spinning(rings, -spread, spread * (rings % 2), 360)  # one ring is level
+        points = see(rays, 5.0, noise=0.003, dust=0, ceiling=10.0)[0]
+        assert_is_the_room(from_cloud(cloud(points)))
+
     def test_any_order(self):
         points, hit = see(LAYOUTS["16 rings"](), 0.3)
         order = np.random.default_rng(0).permutation(hit.size)

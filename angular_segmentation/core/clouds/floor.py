@@ -16,6 +16,8 @@ CELL = cython.declare(cython.double, 0.25)  # m
 # Whatever is between these heights above a point makes it the foot of something.
 STEP = cython.declare(cython.double, 0.2)  # m
 STOREY = cython.declare(cython.double, 1.2)  # m
+SECTORS = cython.declare(cython.int, 128)  # of half a turn
+BEYOND = cython.declare(cython.double, 1.2)  # times a range
 MIN_POINTS = cython.declare(cython.int, 12)
 MIN_BREADTH = cython.declare(cython.double, 0.05)  # m; points along a line fix no plane
 TRIALS = cython.declare(cython.int, 64)
@@ -55,7 +57,10 @@ def find_floor(sample: Any) -> tuple[float, float, float] | None:
 
 
 def _open_ground(sample: Any) -> Any:
-    """The lowest points of those cells that hold nothing upright."""
+    """The lowest points of those cells that hold nothing upright, if beams pass over them.
+
+    The rings of a sparse lidar lie too far apart on a wall to show it upright, but none passes.
+    """
     count: cython.int = len(sample)
     cells, kept = np.empty(count, np.intc), np.empty_like(sample)
     # Cells 32 m apart share a slot, which only costs a few candidates.
@@ -71,12 +76,31 @@ def _open_ground(sample: Any) -> Any:
     for i in range(count):
         rise = points[3 * i + 2] - lowest[cell[i]]
         upright[cell[i]] |= (rise > STEP) & (rise < STOREY)
+    passed_points = _passed(sample)
+    passed = ints(passed_points)
     n: cython.int = 0
     for i in range(count):
         for axis in range(3):
             ground[3 * n + axis] = points[3 * i + axis]
-        n += (points[3 * i + 2] - lowest[cell[i]] <= STEP) & (upright[cell[i]] == 0)
+        n += (points[3 * i + 2] - lowest[cell[i]] <= STEP) & (upright[cell[i]] == 0) & passed[i]
     return kept[:n]
+
+
+def _passed(sample: Any) -> Any:
+    """For each point, whether another at about its bearing is well beyond it."""
+    count: cython.int = len(sample)
+    flags, reaches = np.empty(count, np.intc), np.zeros(2 * SECTORS + 2)
+    points, flag, farthest = doubles(sample), ints(flags), doubles(reaches)
+    for i in range(count):
+        x, y = points[3 * i], points[3 * i + 1]
+        # From 0 to 1 over half a turn, which is even enough.
+        turn = 0.5 + 0.5 * x / (fabs(x) + fabs(y) + 1e-9)
+        flag[i] = 2 * cython.cast(cython.int, turn * SECTORS) + (1 if y < 0 else 0)
+        farthest[flag[i]] = max(farthest[flag[i]], x * x + y * y)
+    for i in range(count):
+        x, y = points[3 * i], points[3 * i + 1]
+        flag[i] = (x * x + y * y) * BEYOND * BEYOND < farthest[flag[i]]
+    return flags
 
 
 @cython.cfunc
