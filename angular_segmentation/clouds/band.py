@@ -19,6 +19,7 @@ SPREAD = 0.025  # rad to either side, so that far away one ring of a sparse lida
 MOST_GROWTH = 0.5  # m
 CLEARANCE = 0.1  # m above the floor
 LEVEL = 0.02  # m above or below the origin
+LOOKING_UP = 0.25  # a lidar with a smaller share of its points below it
 LOWEST_CEILING = 1.0  # m above the origin
 STEEPEST_CEILING = 0.2  # beyond it, a roof is likelier than a tilt
 NEXT_TO_NONE = 0.002  # of the points
@@ -62,13 +63,19 @@ def _clear_of_the_floor(cloud: Layout, sample: Floats) -> tuple[Any, ...]:
     band = Band(-HALF_HEIGHT, HALF_HEIGHT, spread=SPREAD, most_growth=MOST_GROWTH)
     if is_slab(sample):
         return compiled.pick(cloud, band, FINEST)
-    if not (floor := find_floor(sample.T) or _by_the_ceiling(sample)):
+    floor = find_floor(sample.T)
+    looks_up = not floor and np.count_nonzero(sample[2] < -LEVEL) < LOOKING_UP * sample.shape[1]
+    if looks_up:
+        floor = _by_the_ceiling(sample)
+    if not floor:
         # It may still be there for the lowest beams, so those that fall are left out, if others
         # are left. Where none falls, the level ones are the lowest.
         lowest = -LEVEL if sample[2].min() < -LEVEL else LEVEL
         picked = compiled.pick(cloud, band._replace(floor=lowest), FINEST)
         if len(picked[0]) < NEXT_TO_NONE * len(cloud):
             return compiled.pick(cloud, band, FINEST)
+        if not looks_up:
+            return picked
         # A lidar that looks up sees too little floor for the sample, but it can reach the band.
         closer = take_sample(cloud, picked[0])[:, : sample.shape[1]]
         mixed = np.stack([closer.T, sample.T[: closer.shape[1]]], axis=1).reshape(-1, 3)

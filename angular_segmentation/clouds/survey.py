@@ -14,6 +14,8 @@ from .layout import Layout
 SAMPLE_SIZE = 2048
 CHAIN_SIZE = 400  # enough points to follow the outline of a room
 SLAB = 0.25  # m; in a thinner cloud, nothing is seen to stand on the floor
+STEP = 0.03  # m of height, from a point of a plane to the next
+FOLLOWING = 0.6  # of the points, by one of the next two, for the sake of railings
 MILLIMETRES = 200.0  # no sensor sees half of its points as many metres away
 WIDEST_CAMERA = 2.5  # the tangent of half its field of view
 
@@ -54,15 +56,17 @@ def is_planar(sample: Floats) -> bool:
     if not sample[2].any():
         return True
     x, y, z = sample[:, :CHAIN_SIZE]
-    order = np.argsort(np.arctan2(y, x))
-    z, reach = z[order], np.hypot(x, y)[order]
-    follows = np.zeros(max(len(z) - 2, 0), bool)
-    for ahead in (slice(1, -1), slice(2, None)):  # two, for the bars of a railing
-        near = np.abs(z[ahead] - z[:-2]) < 0.03
-        if len(z) == CHAIN_SIZE:  # fewer points may be far apart along a wall
-            near &= np.abs(reach[ahead] - reach[:-2]) < 0.05 * reach[:-2]
-        follows |= near
-    return bool(follows.sum() >= 0.6 * len(follows))
+    order = np.arctan2(y, x).argsort()
+    z = z[order]
+    level = np.abs(z[1:-1] - z[:-2]) < STEP, np.abs(z[2:] - z[:-2]) < STEP
+    if np.count_nonzero(level[0] | level[1]) < FOLLOWING * len(level[0]):
+        return False
+    if len(z) < CHAIN_SIZE:  # so few points may be far apart along a wall
+        return True
+    reach = np.hypot(x, y)[order]
+    slack = 0.05 * reach[:-2]
+    near = np.abs(reach[1:-1] - reach[:-2]) < slack, np.abs(reach[2:] - reach[:-2]) < slack
+    return bool((level[0] & near[0] | level[1] & near[1]).mean() >= FOLLOWING)
 
 
 def is_slab(sample: Floats) -> bool:
