@@ -7,13 +7,13 @@ from testbed.ros.harness import Graph
 
 from .faults_network import cut_links
 
-KILLS = {"lidar": 50, "driver": 10, "segmentation": 10}
+KILLS = {"lidar": 50, "driver": 10, "segmentation": 10, "dock": 10}
 
 
 def kill_parts() -> bool:
     """Break one chain again and again, while a second in another namespace has to run on."""
     with Graph() as ros:
-        chain, bystander = Chain(ros, "front"), Chain(ros, "rear")
+        chain, bystander = Chain(ros, "front", dock=True), Chain(ros, "rear")
         chain.wait_for_lines()
         before = chain.parts["driver"].descriptors
         for part, count in KILLS.items():
@@ -24,7 +24,7 @@ def kill_parts() -> bool:
                     print("The second lidar's topic carried the first one's segments")
                     return False
             print(
-                f"{part} killed {count} times: new segments {statistics.median(seconds):.1f} s "
+                f"{part} killed {count} times: new answers {statistics.median(seconds):.1f} s "
                 f"after its restart (median), {max(seconds):.1f} s at worst"
             )
             if part == "lidar":

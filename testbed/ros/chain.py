@@ -1,4 +1,4 @@
-"""The emulated lidar, its driver and the segmentation node, as three processes to break."""
+"""The emulated lidar, its driver and the segmentation node, as processes to break."""
 
 import os
 import signal
@@ -6,12 +6,15 @@ import sys
 import time
 
 from rclpy.utilities import get_rmw_implementation_identifier
+from visualization_msgs.msg import MarkerArray
 
 from angular_segmentation_msgs.msg import LineSegmentList
 
+from ..docks import TRAPEZOID
 from .feed import SEGMENTATION
 
 DRIVER = ("angular_segmentation.ros.xv11_node", "xv11")
+DOCK = ("angular_segmentation.ros.dock_node", "dock")
 EMULATOR = (sys.executable, "-m", "angular_segmentation.xv11.emulator")
 PEER = "<locator><udpv4><address>127.0.0.1</address><port>{}</port></udpv4></locator>"
 PROFILE = """<profiles xmlns="http://www.eprosima.com">
@@ -43,7 +46,7 @@ def own_transports(ros):
 
 
 class Chain:
-    def __init__(self, ros, namespace="robot", plan="room"):
+    def __init__(self, ros, namespace="robot", plan="room", dock=False):
         self.ros, self.frame_id = ros, f"{namespace}_laser"
         port = str(ros.folder / f"{namespace}_lidar")
         driver = {"serial_port": port, "frame_id": self.frame_id}
@@ -53,6 +56,11 @@ class Chain:
             "driver": lambda: ros.start(*DRIVER, driver, namespace=namespace, env=env),
             "segmentation": lambda: ros.start(*SEGMENTATION, namespace=namespace, env=env),
         }
+        self.dock_markers = None
+        if dock:
+            outline = {"outline": [value for corner in TRAPEZOID for value in map(float, corner)]}
+            self._starters["dock"] = lambda: ros.start(*DOCK, outline, namespace=namespace, env=env)
+            self.dock_markers = ros.listen(MarkerArray, f"/{namespace}/dock_markers")
         self.parts = {part: start() for part, start in self._starters.items()}
         self.inbox = ros.listen(LineSegmentList, f"/{namespace}/line_segments")
 
@@ -71,9 +79,12 @@ class Chain:
         return self.ros.until(fresh, "fresh line segments")
 
     def kill_and_restart(self, part):
-        """Return the seconds from the restart to new segments. Killing the lidar unplugs it."""
+        """Return the seconds from the restart to new answers. Killing the lidar unplugs it."""
         assert self.parts[part].stop(signal.SIGKILL) == -signal.SIGKILL
         began = time.monotonic()
         self.parts[part] = self._starters[part]()
         self.wait_for_lines()
+        if self.dock_markers is not None:  # The dock node answers each scan with markers.
+            self.dock_markers.clear()
+            self.ros.until(lambda: self.dock_markers, "the dock node's answer")
         return time.monotonic() - began
