@@ -7,7 +7,7 @@ drew.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from ..results import Segmentation
+    from ..tracked import Walls
 
 # The constants of visualization_msgs/Marker.
 LINE_LIST, CUBE_LIST, SPHERE_LIST, POINTS, TEXT_VIEW_FACING = 5, 6, 7, 8, 9
@@ -48,9 +49,9 @@ _CHORDS_PER_ARC = 24
 _REMEMBERED = 0.5  # the brightness of a wall that this scan did not see
 # By the kind of a wall's end: namespace, type, size in line widths, and colour.
 _ENDS = (
-    ("corner_ends", CUBE_LIST, 3, YELLOW),
-    ("edge_ends", SPHERE_LIST, 4, GREEN),
-    ("hidden_ends", SPHERE_LIST, 2, GREY),
+    ("corner_ends", CUBE_LIST, 4, YELLOW),
+    ("edge_ends", SPHERE_LIST, 5, GREEN),
+    ("hidden_ends", SPHERE_LIST, 3, GREY),
 )
 
 
@@ -155,13 +156,15 @@ class WallPainter:
     def __init__(self) -> None:
         self._most_texts = 0
 
-    def draw(self, walls: Any, style: MarkerSettings) -> list[Drawing]:
+    def draw(self, walls: Walls, style: MarkerSettings) -> list[Drawing]:
         """Each wall in the colour of its id, the kinds of its ends, and its id before its front."""
         width, colors = style.marker_width, colors_of(walls.id)
         colors[~walls.seen, :3] *= _REMEMBERED
         ends = np.stack([walls.start, walls.end], axis=1)
         kinds = np.stack([walls.start_kind, walls.end_kind], axis=1)
-        drawings = [_drawing("walls", LINE_LIST, 1.5 * width, GREY, ends, colors)]
+        # Wider than a scan's segments and just below them, so that RViz shows both.
+        lines = _drawing("walls", LINE_LIST, 2.5 * width, GREY, ends, colors)
+        drawings = [replace(lines, position=(0.0, 0.0, -width / 3))]
         for kind, (ns, shape, size, color) in enumerate(_ENDS):
             drawings.append(_drawing(ns, shape, size * width, color, ends[kinds == kind][:, None]))
 

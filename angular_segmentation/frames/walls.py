@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, TypeVar
 
 import numpy as np
 
+from ..tracked import Walls
 from .transforms import Transform
 
-W = TypeVar("W", bound=Any)
 _MIN_FORESHORTENING = 0.5  # the cosine of the tilt between the two frames' planes
 
 
-def moved_walls(walls: W, pose: Transform) -> W:
+def moved_walls(walls: Walls, pose: Transform) -> Walls:
     """The walls' footprints in the x, y plane of the frame in which the sensor has `pose`.
 
     A wall's front stays on the left from start to end, also if the sensor is upside down.

@@ -1,11 +1,11 @@
 """Mounts and odometry, against a robot whose path is known."""
 
-from dataclasses import dataclass
 from types import SimpleNamespace as Fields
 
 import numpy as np
 import pytest
 
+from angular_segmentation import Walls
 from angular_segmentation.frames import Reading, Robot, Transform, UnknownPose, moved_walls
 
 SPEED, TURN = 0.4, 0.8
@@ -140,22 +140,12 @@ def test_bad_values_are_named_and_cost_nothing_else():
     assert robot.velocity("laser", 0.9) == (SPEED, 0, TURN)
 
 
-@dataclass
-class Walls:
-    start: np.ndarray
-    end: np.ndarray
-    radius: np.ndarray
-    angle: np.ndarray
-    covariance: np.ndarray
-    start_kind: np.ndarray
-    end_kind: np.ndarray
-
-
 def walls_on(radius, angle, covariance):
     foot, count = np.exp(1j * angle)[:, None], len(angle)
     start, end = ((foot * (radius[:, None] + along)).view(float) for along in (-1j, 2j))
     covariances = np.broadcast_to(covariance, (count, 2, 2))
-    return Walls(start, end, radius, angle, covariances, np.zeros(count), np.ones(count))
+    zeros, ones = np.zeros(count), np.ones(count)
+    return Walls(start, end, radius, angle, covariances, *[zeros] * 5, end_kind=ones, seen=ones)
 
 
 @pytest.mark.parametrize("quaternion", [yawed(2.0), (0.8, 0.6, 0, 0), (0, 0.05, 0.6, 0.8)])

@@ -118,7 +118,7 @@ def test_an_integer_is_taken_for_a_float(ros):
 
 
 def test_a_list_of_numbers_may_start_empty_and_take_integers(ros):
-    node = start(ros)
+    node = start(ros, route=[])
     for route in ([1, 2], [1.0, 2.0], [0.5]):
         assert node.set(route=route).successful
         assert repr(list(node.get("route"))) == repr([float(each) for each in route])

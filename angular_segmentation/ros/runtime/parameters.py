@@ -44,6 +44,9 @@ class ParameterStore:
         # Checked together and before declaring: one value's limit may depend on another, and rclpy
         # would refuse 2 for 2.0. It has no public way to read the overrides.
         given = {name: parameter.value for name, parameter in node._parameter_overrides.items()}
+        for name, each in self._settings.items():
+            if each.type is tuple and given.get(name, ()) is None:  # ROS reads [] as no value.
+                given[name] = ()
         self._values = self._with(given)
         for name, each in self._settings.items():
             descriptor = _descriptor(each, name in read_only)

@@ -11,6 +11,7 @@ from visualization_msgs.msg import MarkerArray
 
 from ...drawing.markers import Drawing
 from ...results import Indices, Lines, Segmentation
+from ...tracked import Walls
 from .cdr import record_type, serialize, serialize_lists
 from .interfaces import (
     Circle,
@@ -33,7 +34,7 @@ def corner_list(header: Header, result: Segmentation) -> bytes:
     return _lists(header, _records(Corner, result.corners))
 
 
-def wall_list(header: Header, walls: Lines) -> bytes:
+def wall_list(header: Header, walls: Walls) -> bytes:
     return _lists(header, _records(Wall, walls))
 
 
