@@ -153,3 +153,10 @@ def test_launched_with_an_asymmetric_dock_and_a_lidar_upside_down(ros):
 def test_the_file_and_the_docs_list_the_parameters():
     check_config("config/dock.yaml", *DOCK_SETTINGS)
     check_table("docs/docking.md", *DOCK_SETTINGS)
+
+
+def test_launched_with_the_shipped_file_it_asks_for_an_outline(ros):
+    process = launch(ros, "dock", "dock")
+    process.wait_for_log("outline is not set")
+    assert process.set(outline=flat(NOTCH)).successful
+    assert_ends_cleanly(process, 1)

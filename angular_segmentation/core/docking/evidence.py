@@ -23,7 +23,7 @@ BLUR = cython.declare(cython.double, 0.01)  # m beside a corner, where a beam ma
 MOST_SHIFT = cython.declare(cython.double, 0.015)  # m; standard deviations of a pose
 MOST_TURN = cython.declare(cython.double, 0.05)  # rad
 LEAST_SEEN = cython.declare(cython.double, 0.7)  # of the width, and of the cells of each face
-WIDEST_HOLE = cython.declare(cython.double, 0.1)  # share of the outline with no returns in a row
+WIDEST_HOLE = cython.declare(cython.double, 0.05)  # m with no return, beyond two lost beams
 
 
 @cython.cfunc
@@ -101,6 +101,7 @@ def _has_no_hole(s: Search, pose: CandidateRef) -> cython.bint:
         start, end = s.faces[k].start, s.faces[k].end
         hole = max(hole, cross(start, right) if dot(start, right) > 0 else 0.0)
         hole = max(hole, cross(left, end) if dot(left, end) > 0 else 0.0)
+    hole *= 2  # an end that is missing is what a smaller thing looks like
     for i in range(1, s.hit_count):
         hole = max(hole, gap(s.hits[i - 1].cell, s.hits[i].cell, 1) * s.hits[i].range)
-    return hole < WIDEST_HOLE * s.length + 1.5 * s.step * length(pose.at.x, pose.at.y)
+    return hole < WIDEST_HOLE + 3 * s.step * length(pose.at.x, pose.at.y)

@@ -106,7 +106,8 @@ def _look_beyond(
             bent = _circle_misfit(s, s.hit_count + k)
             found.pillar = max(found.pillar, bent - pillar - PER_CELL * k)
         ahead = dot(minus(tip, other.at), pose.heading)
-        if ahead > 0 and ahead * ahead * other.weight > 9 and distance(other.at, tip) < SHOULDER:
+        beside = distance(other.at, end.cell.at) < SHOULDER + 2 * s.step * reach
+        if beside and ahead > 0 and ahead * ahead * other.weight > 9:
             found.forward += 1
         cell, aside = other, distance(other.way, end.cell.way) * reach
     return found
