@@ -14,7 +14,10 @@ DRIFT = np.array([0.01, 0.01, 0.02])
 UNKNOWN = np.array([0.5, 0.5, 1.0])
 SCALE_ERROR = 0.05
 SHARED_ERROR = 2.0  # on a fit's covariance, which takes its cells for independent
-MOST_SURPRISE = 21.0  # chi-square with three degrees of freedom: one sighting in 10,000
+# Chi-square with three degrees of freedom. A ripple in the ranges now and then tilts a fit by far
+# more than its covariance allows, so a surprising sighting counts for less. Only a second in a row,
+# or one far beyond that, says that the estimate is wrong.
+SURPRISING, IMPOSSIBLE = 16.0, 80.0
 
 
 class PoseFilter:
@@ -23,6 +26,7 @@ class PoseFilter:
     def __init__(self, sighting: Sighting) -> None:
         self.pose: tuple[float, float, float] = sighting[:3]
         self._covariance = SHARED_ERROR * np.array(sighting.covariance)
+        self._surprised = False
 
     def move(self, before: Floats | None, after: Floats | None, elapsed: float) -> None:
         """Let time pass between two scans that have these velocities, if they are known."""
@@ -40,9 +44,11 @@ class PoseFilter:
         innovation = np.subtract(sighting[:3], self.pose)
         innovation[2] = math.remainder(innovation[2], math.tau)
         weight = np.linalg.inv(self._covariance + SHARED_ERROR * np.array(sighting.covariance))
-        if not innovation @ weight @ innovation < MOST_SURPRISE:
+        surprise = float(innovation @ weight @ innovation)
+        if not surprise < (SURPRISING if self._surprised else IMPOSSIBLE):
             return False
-        gain = self._covariance @ weight
+        self._surprised = surprise > SURPRISING
+        gain = self._covariance @ weight * (SURPRISING / surprise if self._surprised else 1.0)
         x, y, yaw = (self.pose + gain @ innovation).tolist()
         self.pose = x, y, math.remainder(yaw, math.tau)
         covariance = self._covariance - gain @ self._covariance

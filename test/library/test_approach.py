@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from angular_segmentation import DockFinder
+from angular_segmentation import DockFinder, DockPose
 from angular_segmentation.approach import MEMORY
 from angular_segmentation.simulation import Sensor
 from angular_segmentation.simulation.drives import SPINS, Spin, drive, steady, sweep
@@ -79,6 +79,15 @@ def test_nothing_once_the_dock_is_gone_and_the_new_place_once_it_is_moved():
     assert watch(follow, room(TRAPEZOID, places=[0.06]), path, 1, 1, place=0.06)[:, 0].max() < 0.01
     assert np.isinf(watch(follow, room(TRAPEZOID, places=()), path, 2, 1.5)).all()
     assert watch(follow, room(TRAPEZOID, places=[0.5]), path, 3.5, 1, place=0.5)[:, 0].max() < 0.02
+
+
+def test_one_tilted_fit_does_not_tilt_the_pose_but_two_do():
+    follow, path = follower(TRAPEZOID), steady((-0.8, 0, 0), STILL)
+    tilted = room(DockPose(0, 0, np.radians(8)).place(TRAPEZOID))
+    watch(follow, room(TRAPEZOID), path, 0, 2)
+    first, second = watch(follow, tilted, path, 2, 0.2)[:, 1]
+    assert first < 2.5
+    assert second > 5.5
 
 
 def test_stamps_that_go_back_start_afresh():

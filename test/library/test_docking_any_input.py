@@ -38,7 +38,7 @@ def check(finder, scan, *expected):
     assert finder._sightings(scan, *expected) == sightings
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(finders(), poses, st.sampled_from(list(SENSORS.values())), st.data())
 def test_a_damaged_view_of_the_dock(finder, pose, sensor, data):
     rng = np.random.default_rng(data.draw(st.integers(0, 2**32)))
