@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shlex
 import signal
 import sys
 from collections.abc import Sequence
@@ -10,14 +11,16 @@ from importlib import import_module
 from types import FrameType
 
 from .arguments import PROGRAM, parse
+from .report import printable
 
 FAILED, INCOMPLETE = 1, 3  # exit statuses; argparse has 2
-EXTRA_MODULES = {"rosbags", "lz4", "backports", "matplotlib", "PIL", "yaml", "tqdm"}
+EXTRA_MODULES = {"rosbags", "lz4", "backports", "matplotlib", "PIL", "pypcd4", "yaml", "tqdm"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and turn whatever goes wrong into one line and an exit status."""
-    arguments = parse(argv)
+    words = list(sys.argv[1:] if argv is None else argv)
+    arguments = parse(words)
     endings = (getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name))
     # One that is ignored, as under nohup, stays so.
     caught = [ending for ending in endings if signal.getsignal(ending) == signal.SIG_DFL]
@@ -25,7 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         signal.signal(ending, _unwind)
     try:
         # Imported late, so that --help is quick and a missing extra can be explained.
-        warnings = import_module(f"{__name__}.{arguments.command}").run(arguments)
+        report = import_module(f"{__name__}.{arguments.command}").run(arguments)
     except ModuleNotFoundError as error:
         if (error.name or "").partition(".")[0] not in EXTRA_MODULES:
             raise
@@ -39,16 +42,28 @@ def main(argv: Sequence[str] | None = None) -> int:
         _discard_output()
         return FAILED
     except ValueError as error:
-        _say("error", str(error))
+        _say("error", _explained(error, words))
         return FAILED
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     finally:
         for ending in caught:
             signal.signal(ending, signal.SIG_DFL)
-    for warning in warnings:
+    for warning in report.losses + report.doubts:
         _say("warning", warning)
-    return INCOMPLETE if warnings else 0
+    if report.written and sys.stderr.isatty():
+        print(printable(f"{PROGRAM}: {report.written}"), file=sys.stderr)
+    return INCOMPLETE if report.losses else 0
+
+
+def _explained(error: ValueError, words: list[str]) -> str:
+    from ..recordings import MissingOptionsError  # late, like the commands
+
+    if not isinstance(error, MissingOptionsError):
+        return str(error)
+    at = words.index("--") if "--" in words else len(words)
+    command = shlex.join([PROGRAM, *words[:at], *error.guess, *words[at:]])
+    return f"{error.problem}. These values are guessed from its numbers, so check them: {command}"
 
 
 def _unwind(number: int, frame: FrameType | None) -> None:
@@ -65,6 +80,4 @@ def _discard_output() -> None:
 
 
 def _say(level: str, message: str) -> None:
-    # Names from a recording may hold line breaks and terminal codes.
-    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
-    print(f"{PROGRAM}: {level}: {line}", file=sys.stderr)
+    print(f"{PROGRAM}: {level}: {printable(message)}", file=sys.stderr)

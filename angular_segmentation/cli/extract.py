@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from io import TextIOWrapper
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,12 +14,12 @@ from ..recordings.bags.writer import STORAGES, BagWriter
 from ..recordings.exports import CsvWriter, JsonLinesWriter
 from .job import ALL_SCANS, Job
 from .output import is_stream, staged
+from .report import Report
 
 FORMATS = {".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".mcap": "mcap", ".db3": "sqlite3"}
 
 
-def run(arguments: Namespace) -> list[str]:
-    """Returns the warnings."""
+def run(arguments: Namespace) -> Report:
     output = None if arguments.output == Path("-") else arguments.output
     kind = _format(output, arguments.format)
     job = Job(arguments)
@@ -26,7 +27,7 @@ def run(arguments: Namespace) -> list[str]:
         if isinstance(sys.stdout, TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8", newline="")
         _write_text(job, arguments, kind, sys.stdout)
-        return job.warnings
+        return job.report
     with staged(output, arguments.input, arguments.force) as draft:
         if kind not in STORAGES:
             with draft.open("w", encoding="utf-8", newline="") as file:
@@ -38,7 +39,7 @@ def run(arguments: Namespace) -> list[str]:
                 bag = Path(scratch, "bag")
                 _write_bag(job, arguments, kind, bag)
                 next(bag.glob(f"*{output.suffix.lower()}")).rename(draft)
-    return job.warnings
+    return replace(job.report, written=f"wrote {job.summary()} to {output}")
 
 
 def _format(output: Path | None, given: str | None) -> str:
@@ -57,18 +58,16 @@ def _format(output: Path | None, given: str | None) -> str:
 
 
 def _write_text(job: Job, arguments: Namespace, kind: str, file: TextIO) -> None:
-    is_csv = kind == "csv"
-    writer = (
-        CsvWriter(file, arguments.circles, arguments.corners) if is_csv else JsonLinesWriter(file)
-    )
+    writer = (CsvWriter if kind == "csv" else JsonLinesWriter)(file, job.extras)
     # A bar would be torn by lines that go to the same terminal.
     for segmented in job.segment(arguments.scan or ALL_SCANS, bar=not file.isatty()):
-        writer.write(*segmented)
+        writer.write(segmented.found)
     file.flush()
 
 
 def _write_bag(job: Job, arguments: Namespace, storage: str, folder: Path) -> None:
-    style = job.marker_style
-    with BagWriter(folder, storage, style) as bag:
-        for _, recorded, result in job.segment(arguments.scan or ALL_SCANS, style.needs_stages):
-            bag.write(recorded, result)
+    style, outline = job.settings.style, job.finder.outline if job.finder else None
+    with BagWriter(folder, storage, style, outline=outline) as bag:
+        for found, points, _ in job.segment(arguments.scan or ALL_SCANS, style.needs_stages):
+            _, recorded, result, tracked, dock = found
+            bag.write(recorded, result, tracked=tracked, points=points, dock=dock)

@@ -1,80 +1,130 @@
-"""What both commands do: read the chosen scans and segment them."""
+"""What `extract` and `plot` do: read the chosen scans, and find what was asked for in them."""
 
 from __future__ import annotations
 
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
-from itertools import islice
+from dataclasses import asdict
 from typing import NamedTuple
 
-from tqdm import tqdm
+import numpy as np
 
-from .. import Segmentation, Segmenter
-from ..recordings import DamageError, Recorded, RecordingError, TableOptions, open_recording
-from .settings import load_settings
+from .. import DockFinder, Segmenter, Tracker
+from ..recordings import Recorded, RecordingError
+from ..recordings.exports import Extras, Found
+from ..recordings.recording import NANOSECONDS
+from ..results import Floats, Indices
+from .plausibility import SCANS_TO_JUDGE, Glance, doubts, first_whole, why_no_lines
+from .report import Report, counted
+from .settings import load_outline, load_settings
+from .source import Source
 
 ALL_SCANS = slice(0, None, 1)
-DECIMAL_MARKS = {"point": ".", "comma": ","}
-BAR_FORMAT = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
-BAR_DELAY = 0.5  # s; quick work shows no bar
+SCANS_TO_FIND_A_WHOLE_ONE = 7
 
 
 class Segmented(NamedTuple):
-    number: int  # of the scan in the recording
-    recorded: Recorded
-    result: Segmentation
+    found: Found
+    points: Floats | None  # corrected for motion, if they were
+    ids: Indices | None  # of each line's wall, if they were tracked
 
 
 class Job:
     """A recording, and the parameters to segment it with."""
 
     def __init__(self, arguments: Namespace) -> None:
-        parameters, self.marker_style = load_settings(
-            arguments.params_file, arguments.node, arguments.param
+        self.settings = load_settings(arguments.params_file, arguments.node, arguments.param)
+        self.finder = DockFinder(load_outline(arguments.dock)) if arguments.dock else None
+        self.extras = Extras(
+            arguments.circles, arguments.corners, arguments.track, self.finder is not None
         )
-        table = TableOptions(
-            tuple(arguments.columns.split(",")) if arguments.columns else (),
-            arguments.angle_unit,
-            arguments.length_unit,
-            DECIMAL_MARKS.get(arguments.decimal),
-        )
-        self._recording = open_recording(arguments.input, arguments.topic, table)
-        self._segmenter = Segmenter(parameters)
-        self._wanted = {"circles": arguments.circles, "corners": arguments.corners}
-        self.warnings: list[str] = []
+        self._source = Source(arguments, self.settings.cloud, arguments.topic, arguments.track)
+        self._segmenter = Segmenter(self.settings.parameters)
+        self._counts: Counter[str] = Counter()
+        self.report = Report()
 
-    def segment(self, scans: slice, stages: bool = False, bar: bool = True) -> Iterator[Segmented]:
-        """Yield at least one scan, or raise. What had to be left out is in `warnings` after."""
-        seen = done = refused = 0
+    def first_whole_scan(self) -> slice:
+        number = first_whole(list(self._source.scans(SCANS_TO_FIND_A_WHOLE_ONE)))
+        return slice(number, number + 1, 1)
+
+    def segment(
+        self, scans: slice, stages: bool = False, bar: bool = True, ids: bool = False
+    ) -> Iterator[Segmented]:
+        """Yield at least one scan, or raise. `report` then says what was lost or is in doubt."""
+        tracker = None
+        if self.extras.track:
+            tracker = Tracker(self.settings.parameters, **asdict(self.settings.sweep))
+        elif ids:
+            tracker = Tracker(self.settings.parameters, sweep="instant")
+        counts = self._counts = Counter()
+        glances: list[Glance] = []
         refusal = ""
-        hide = None if bar else True  # None shows it only on a terminal
-        progress = tqdm(total=1, bar_format=BAR_FORMAT, delay=BAR_DELAY, leave=False, disable=hide)
-        with progress, suppress(DamageError):
-            for number, recorded in enumerate(islice(self._recording, scans.stop)):
-                seen += 1
-                share = max(self._recording.progress, seen / scans.stop if scans.stop else 0.0)
-                progress.set_postfix_str(f"{seen:,} scans", refresh=False)
-                progress.update(min(share, 1.0) - progress.n)
-                if number < scans.start or (number - scans.start) % scans.step:
-                    continue
-                try:
-                    geometry = recorded.geometry()
-                    result = self._segmenter.segment(geometry, stages=stages, **self._wanted)
-                except ValueError as error:
+        for number, recorded in enumerate(self._source.scans(scans.stop, bar)):
+            counts["seen"] += 1
+            is_chosen = number >= scans.start and (number - scans.start) % scans.step == 0
+            # The tracker takes every scan, so that a stretch has the walls of the whole run.
+            if not is_chosen and not self.extras.track and (not ids or number < scans.start):
+                continue
+            try:
+                segmented = self._find(number, recorded, tracker, stages, is_chosen)
+            except ValueError as error:
+                if is_chosen:
                     refusal = refusal or f"scan {number} was skipped: {error}"
-                    refused += 1
-                    continue
-                done += 1
-                yield Segmented(number, recorded, result)
+                    counts["refused"] += 1
+                continue
+            if is_chosen:
+                if len(glances) < SCANS_TO_JUDGE:
+                    glances.append(Glance.at(recorded))
+                found = segmented.found
+                counts["scan"] += 1
+                counts["line"] += len(found.result.lines)
+                counts["dock"] += found.dock is not None
+                yield segmented
+        self._conclude(scans, refusal, glances)
 
-        path = self._recording.path
-        self.warnings = [self._recording.damage] if self._recording.damage else []
-        if refused:
-            more = f" (and {refused - 1} more)" if refused > 1 else ""
-            self.warnings.append(f"{path}: {refusal}{more}")
-        if not done:
-            causes = self.warnings.copy()
-            if not refused:
-                causes.append(f"{path} has {seen} whole scans, so there is no scan {scans.start}")
-            raise RecordingError("; ".join(causes))
+    def summary(self) -> str:
+        """Of the scans that were yielded last."""
+        counts = self._counts
+        docks = f", and the dock in {counts['dock']:,} of them" if self.finder else ""
+        return f"{counted(counts['scan'], 'scan')} with {counted(counts['line'], 'line')}{docks}"
+
+    def _find(
+        self, number: int, recorded: Recorded, tracker: Tracker | None, stages: bool, dock: bool
+    ) -> Segmented:
+        wanted = {"circles": self.extras.circles, "corners": self.extras.corners, "stages": stages}
+        geometry = recorded.geometry()
+        tracked = points = ids = None
+        if tracker:
+            stamp = recorded.stamp / NANOSECONDS
+            tracked = tracker.update(geometry, stamp, recorded.velocity, **wanted)
+        if tracker and tracked and (self.settings.tracking.deskew or not self.extras.track):
+            result, ids = tracked.segmentation, np.array(tracker._line_ids(), np.int32)
+            points = tracker._points() if self.extras.track else None
+        else:
+            result = self._segmenter.segment(geometry, **wanted)
+        pose = None
+        if self.finder and dock:
+            pose = self.finder.find(geometry if points is None else points)
+        found = Found(number, recorded, result, tracked if self.extras.track else None, pose)
+        return Segmented(found, points, ids)
+
+    def _conclude(self, scans: slice, refusal: str, glances: list[Glance]) -> None:
+        recording, counts = self._source.recording, self._counts
+        losses = [recording.damage] if recording.damage else []
+        if refusal:
+            more = f" (and {counts['refused'] - 1} more)" if counts["refused"] > 1 else ""
+            losses.append(f"{recording.path}: {refusal}{more}")
+        if not counts["scan"]:
+            if not refusal:
+                whole = f"{counts['seen']} whole scans, so there is no scan {scans.start}"
+                losses.append(f"{recording.path} has {whole}")
+            raise RecordingError("; ".join(losses))
+        found = [*recording.doubts, *doubts(glances)]
+        if not counts["line"]:
+            found.append(f"no line was found: {why_no_lines(glances, self.settings.parameters)}")
+        elif self.finder and not counts["dock"]:
+            found.append("the dock was not found: it has to be near, and the outline in metres")
+        if self.extras.track and self.settings.tracking.target_frame:
+            found.append("the walls are in the scan's frame: only the node has target_frame")
+        self.report = Report(losses, [f"{recording.path}: {doubt}" for doubt in found])

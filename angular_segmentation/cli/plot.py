@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from .. import Scan
 from ..drawing.plots import Picture, View
 from ..drawing.plots.animation import save_gif
-from ..recordings import Recorded
+from ..drawing.plots.colors import SteadyColors
 from ..results import Floats
 from .job import ALL_SCANS, Job, Segmented
 from .output import staged
+from .plausibility import points_of
+from .report import Report
 
 SUFFIXES = (".png", ".svg", ".gif")
-FIRST_SCAN = slice(0, 1, 1)
 
 
-def run(arguments: Namespace) -> list[str]:
-    """Returns the warnings."""
+def run(arguments: Namespace) -> Report:
     scans = arguments.scan
     is_stretch = scans is not None and scans.stop != scans.start + 1
     name = arguments.input.resolve().name
@@ -34,31 +33,45 @@ def run(arguments: Namespace) -> list[str]:
     job = Job(arguments)
 
     def draw(picture: Picture, scan: Segmented) -> None:
-        title = f"{name}, scan {scan.number}" if arguments.title is None else arguments.title
-        picture.draw(_points(scan.recorded), scan.result, title)
+        number, _, result, tracked, pose = scan.found
+        picture.draw(
+            _points(scan),
+            result,
+            f"{name}, scan {number}" if arguments.title is None else arguments.title,
+            ids=scan.ids,
+            walls=tracked.walls if tracked else None,
+            dock=pose.place(job.finder.outline) if pose and job.finder else None,
+        )
 
     def frames(picture: Picture) -> Iterator[int]:
-        for scan in job.segment(scans or ALL_SCANS, arguments.stages):
+        colors = SteadyColors()
+        for scan in job.segment(scans or ALL_SCANS, arguments.stages, ids=True):
+            if scan.ids is not None and not arguments.track:
+                scan = scan._replace(ids=colors.of(scan.found.result.lines, scan.ids))
             draw(picture, scan)
-            yield scan.recorded.stamp
+            yield scan.found.recorded.stamp
 
     with staged(output, arguments.input, arguments.force) as draft:
         if suffix == ".gif":
             # A first pass, so that the view holds still.
-            seen = job.segment(scans or ALL_SCANS)
-            view = View.usual(View.of(_points(s.recorded), s.result) for s in seen)
+            view = View.usual(map(_view, job.segment(scans or ALL_SCANS)))
             picture = Picture(view, arguments.stages)
             save_gif(draft, picture.figure, frames(picture))
         else:
-            [scan] = job.segment(scans or FIRST_SCAN, arguments.stages)
-            picture = Picture(View.of(_points(scan.recorded), scan.result), arguments.stages)
+            [scan] = job.segment(scans or job.first_whole_scan(), arguments.stages)
+            picture = Picture(_view(scan), arguments.stages)
             draw(picture, scan)
             picture.save(draft, suffix)
-    if arguments.output is None:
+    # A terminal gets the name with the rest.
+    if arguments.output is None and not (sys.stdout.isatty() and sys.stderr.isatty()):
         print(output)
-    return job.warnings
+    return replace(job.report, written=f"drew {job.summary()} in {output}")
 
 
-def _points(recorded: Recorded) -> Floats:
-    geometry = recorded.geometry()
-    return geometry.points() if isinstance(geometry, Scan) else np.asarray(geometry)
+def _points(scan: Segmented) -> Floats:
+    return points_of(scan.found.recorded) if scan.points is None else scan.points
+
+
+def _view(scan: Segmented) -> View:
+    tracked = scan.found.tracked
+    return View.of(_points(scan), scan.found.result, tracked.walls if tracked else None)

@@ -1,6 +1,7 @@
 """Bags, logs, captures and tables, in and out, with no ROS. Internal to the package."""
 
 from .formats import open_recording
+from .options import MissingOptionsError, TableOptions
 from .recording import (
     DamageError,
     Recorded,
@@ -8,16 +9,18 @@ from .recording import (
     RecordedScan,
     Recording,
     RecordingError,
+    TopicChoiceError,
 )
-from .tables.layout import TableOptions
 
 __all__ = [
     "DamageError",
+    "MissingOptionsError",
     "Recorded",
     "RecordedPoints",
     "RecordedScan",
     "Recording",
     "RecordingError",
     "TableOptions",
+    "TopicChoiceError",
     "open_recording",
 ]

@@ -23,6 +23,8 @@ def is_capture(start: bytes) -> bool:
 class CaptureRecording(Recording):
     """A capture has no clock, so time starts at 0 and follows the speed of the rotor."""
 
+    form = "XV-11 capture"
+
     def _read(self) -> Iterator[RecordedScan]:
         stamp = 0
         for turn in self._turns():

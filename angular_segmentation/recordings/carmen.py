@@ -4,29 +4,37 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .cells import MAX_CELLS
 from .recording import (
     DEFAULT_FRAME,
-    DEFAULT_PERIOD,
     DamageError,
     RecordedScan,
     Recording,
     RecordingError,
+    TopicCount,
     to_stamp,
 )
 from .text import lines
 
-LASERS = ("ROBOTLASER1", "FLASER")  # a log may hold each scan as both; the first says more
-KNOWN_LINE = re.compile(
-    r"^[ \t]*(# CARMEN Logfile|(ROBOTLASER1|FLASER|ODOM)[ \t]+[-\d]|PARAM \w+_\w+ )", re.MULTILINE
+# A log may hold each scan in several records. Those of the front laser that say most come first.
+LASERS = (
+    *("ROBOTLASER1", "FLASER", "RAWLASER1", "ROBOTLASER2", "RLASER"),
+    *("RAWLASER2", "RAWLASER3", "RAWLASER4"),
 )
+SIDES = {"FLASER": "front", "RLASER": "rear"}
+KNOWN_LINE = re.compile(
+    rf"^[ \t]*(# CARMEN Logfile|(ODOM|(?i:{'|'.join(LASERS)}))[ \t]+[-\d]|PARAM \w+_\w+ )",
+    re.MULTILINE,
+)
+RECORDS_TO_CHOOSE = 10
 ENDING_WORDS = 3
 FLASER_POSE_WORDS = 6
 ROBOTLASER_POSE_WORDS = (10, 11)  # without and with turn_axis
@@ -42,65 +50,84 @@ def is_carmen_log(start: str) -> bool:
 
 
 class CarmenRecording(Recording):
-    """The front laser of a CARMEN log."""
+    """One kind of laser record of a CARMEN log."""
+
+    form = "CARMEN log"
 
     def __init__(self, path: Path, topic: str | None = None) -> None:
         super().__init__(path)
         wanted = LASERS if topic is None else [name for name in LASERS if name == topic.upper()]
         if not wanted:
-            raise RecordingError(f"the --topic of a CARMEN log is {' or '.join(LASERS)}")
-        names = (name for line in self._until_damage(lines(path)) for name in line.split()[:1])
-        found = set(islice((name for name in names if name in wanted), 10))
-        if not found:
+            raise RecordingError(f"the --topic of a CARMEN log is one of {', '.join(LASERS)}")
+        found: Counter[str] = Counter()
+        for name in self._lasers():
+            found[name] += 1
+            if sum(found[best] for best in wanted[:2]) >= RECORDS_TO_CHOOSE:
+                break
+        self.topic = next((name for name in wanted if found[name]), "")
+        if not self.topic:
             cause = f" ({self._first_fault})" if self._faults else ""
-            raise RecordingError(f"{path} is a CARMEN log with no {' or '.join(wanted)}{cause}")
-        self._laser = min(found, key=LASERS.index)
+            raise RecordingError(f"{path} is a CARMEN log with no {' or '.join(wanted[:3])}{cause}")
+
+    def count_topics(self) -> list[TopicCount]:
+        return [TopicCount(name, "laser", n) for name, n in sorted(Counter(self._lasers()).items())]
+
+    def _lasers(self) -> Iterator[str]:
+        for line in self._until_damage(lines(self.path)):
+            name = "".join(line.split(maxsplit=1)[:1]).upper()
+            if name in LASERS:
+                yield name
 
     def _read(self) -> Iterator[RecordedScan]:
         parameters: dict[str, float] = {}
         count = 0
         for number, line in enumerate(lines(self.path, self._set_progress), 1):
-            words = line.split()
+            words = line.split(maxsplit=MAX_CELLS)
             if not words or words[0].startswith("#"):
                 continue
             if not line.endswith("\n") and not _has_ending(words):
                 raise DamageError(f"truncated in line {number}")
-            if words[0] == "PARAM":
+            if words[0].upper() == "PARAM":
                 with suppress(ValueError, IndexError):
-                    parameters[words[1]] = float(words[2])
-            elif words[0] == self._laser:
+                    if "_laser_" in words[1].lower():
+                        parameters[words[1].lower()] = float(words[2])
+            elif words[0].upper() == self.topic:
                 try:
-                    stamp = to_stamp(words[-3]) if _has_ending(words) else count * DEFAULT_PERIOD
-                    if self._laser == "FLASER":
-                        yield _front_laser(words, stamp, parameters)
+                    time = to_stamp(words[-3]) if _has_ending(words) else None
+                    stamp = self._stamp_or_count(time, count)
+                    if self.topic in SIDES:
+                        yield _old_laser(words, stamp, parameters, SIDES[self.topic])
                     else:
-                        yield _robot_laser(words, stamp)
+                        yield _laser(words, stamp, self.topic.startswith("ROBOT"))
                 except (ValueError, IndexError) as error:
                     cause = error if isinstance(error, ValueError) else "it is too short"
                     self._note_fault(f"line {number} is damaged: {cause}")
                 count += 1
 
 
-def _front_laser(words: list[str], stamp: int, parameters: dict[str, float]) -> RecordedScan:
-    """FLASER count [ranges] x y theta odom_x odom_y odom_theta"""
+def _old_laser(
+    words: list[str], stamp: int, parameters: dict[str, float], side: str
+) -> RecordedScan:
+    """FLASER or RLASER: count [ranges] x y theta odom_x odom_y odom_theta"""
     ranges, rest = _readings(words[1:])
     _check_rest(rest, (FLASER_POSE_WORDS,))
     steps = max(len(ranges) - len(ranges) % 2, 1)  # an even count lacks the last beam
     step = SICK_NARROW_STEP if len(ranges) in SICK_NARROW_BEAMS else math.pi / steps
-    step = math.radians(parameters.get("laser_front_laser_resolution", 0.0)) or step
-    reach = min(parameters.get("robot_front_laser_max", SICK_RANGE), SICK_RANGE) * USABLE_SHARE
+    step = math.radians(parameters.get(f"laser_{side}_laser_resolution", 0.0)) or step
+    reach = min(parameters.get(f"robot_{side}_laser_max", SICK_RANGE), SICK_RANGE) * USABLE_SHARE
     return RecordedScan(stamp, DEFAULT_FRAME, ranges, -step * steps / 2, step, range_max=reach)
 
 
-def _robot_laser(words: list[str], stamp: int) -> RecordedScan:
-    """ROBOTLASER1 type start view step reach accuracy mode count [ranges] count [remissions] ..."""
+def _laser(words: list[str], stamp: int, has_pose: bool) -> RecordedScan:
+    """RAWLASER or ROBOTLASER: type start view step reach accuracy mode, ranges, remissions, pose"""
+    pose_words = ROBOTLASER_POSE_WORDS if has_pose else (0,)
     start, _, step, reach = (float(word) for word in words[2:6])
-    ranges, rest = _readings(words[8:])
+    ranges, rest = _readings(words[8 if words[8].isdecimal() else 7 :])  # early logs lack the mode
     remissions = ranges[:0]
     # The oldest logs have no remissions, not even a count of 0.
-    if len(rest) > max(ROBOTLASER_POSE_WORDS) + ENDING_WORDS:
+    if len(rest) > max(pose_words) + ENDING_WORDS:
         remissions, rest = _readings(rest)
-    _check_rest(rest, ROBOTLASER_POSE_WORDS)
+    _check_rest(rest, pose_words)
     return RecordedScan(
         stamp,
         DEFAULT_FRAME,

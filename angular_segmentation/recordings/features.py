@@ -1,4 +1,4 @@
-"""Lines, circles and corners as plain values, under the names that their messages give them."""
+"""Lines, circles, corners and walls as plain values, under their messages' names."""
 
 from __future__ import annotations
 
@@ -6,13 +6,15 @@ import math
 from typing import Any
 
 from ..results import Circles, Corners, Lines
+from ..tracked import Walls
 
 # Spelt out, since these are stored formats: a new field of a result must not slip into them.
-FIELDS = {
+FIELDS: dict[type, tuple[str, ...]] = {
     Lines: ("radius", "angle", "covariance", "start", "end", "point_count", "rms_error", "family"),
     Circles: ("center", "radius", "start_angle", "extent", "point_count", "rms_error"),
     Corners: ("position", "angle", "convex", "segments"),
 }
+FIELDS[Walls] = ("id", *FIELDS[Lines], "start_kind", "end_kind", "seen")
 
 
 def as_dicts(features: Lines | Circles | Corners) -> list[dict[str, Any]]:

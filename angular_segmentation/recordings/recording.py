@@ -82,6 +82,7 @@ class RecordedPoints(_Stamped):
     """Returns in scan order whose bearings are not evenly spaced."""
 
     points: NDArray[np.float64]  # (N, 2), NaN for no return
+    span: float | None = None  # rad, from the least to the greatest angle, if it came with angles
 
     def geometry(self) -> NDArray[np.float64]:
         """What the segmenter takes."""
@@ -108,6 +109,7 @@ class Recording(ABC):
     """The scans of one sensor, read as they are iterated over, in constant memory."""
 
     form = "recording"  # what it is, in a few words
+    has_clock = True  # false once a stamp had to be made up
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -131,6 +133,10 @@ class Recording(ABC):
         more = f" (and {self._faults - 1} more)" if self._faults > 1 else ""
         return f"{self.path}: {self._first_fault}{more}" if self._faults else ""
 
+    def count_topics(self) -> list[TopicCount]:
+        """May read the whole recording."""
+        return self.topics
+
     @abstractmethod
     def _read(self) -> Iterator[Recorded]:
         """Yield the scans. Note a fault that reading can go on after, and raise any other."""
@@ -142,6 +148,15 @@ class Recording(ABC):
             self._note_fault(str(error))
         except OSError as error:
             self._note_fault(f"reading stopped: {error}")
+
+    def _stamp_or_count(self, stamp: int | None, index: int) -> int:
+        if stamp is None:
+            self.has_clock = False
+        return index * DEFAULT_PERIOD if stamp is None else stamp
+
+    def _doubt(self, doubt: str) -> None:
+        if doubt not in self.doubts:
+            self.doubts.append(doubt)
 
     def _set_progress(self, share: float) -> None:
         self.progress = share

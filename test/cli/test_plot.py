@@ -78,7 +78,9 @@ def test_an_animation_keeps_the_recordings_pace(tool, tmp_path, options):
 def test_a_scan_with_nothing_to_show(tool, tmp_path, ranges):
     scan = replace(SCANS[0], ranges=np.float32(ranges), range_max=np.inf)
     options = "--stages", "--circles", "--corners", "-o", "out.svg"
-    assert tool("plot", write_ros2(tmp_path / "bag", [scan]), *options) == (0, "", "")
+    status, _, err = tool("plot", write_ros2(tmp_path / "bag", [scan]), *options)
+    assert status == 0
+    assert "no line was found" in err
     assert "3. Result: 0 lines, 0 circles, 0 corners" in texts("out.svg")
 
 

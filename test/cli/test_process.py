@@ -3,6 +3,7 @@
 import fcntl
 import os
 import pty
+import re
 import resource
 import signal
 import struct
@@ -13,7 +14,8 @@ import time
 
 import pytest
 
-from testbed.samples import repeated, write_ros1
+from angular_segmentation.cli import source
+from testbed.samples import repeated, write_ros1, write_ros2
 
 from .conftest import SCANS
 
@@ -108,3 +110,34 @@ def test_long_work_shows_a_bar_on_a_terminal(long_bag):
     os.close(screen)
     assert "%|" in shown
     assert " scans" in shown
+
+
+@pytest.mark.parametrize(
+    ("command", "said"),
+    [
+        ("extract -o out.csv", "wrote 4 scans with .* lines to out.csv"),
+        ("plot", "drew 1 scan .* run.png"),
+    ],
+)
+def test_a_terminal_is_told_what_was_written_where(bag, tmp_path, command, said):
+    screen, terminal = pty.openpty()
+    streams = {"stdout": terminal, "stderr": terminal}
+    subprocess.run([*TOOL, *command.split(), bag], cwd=tmp_path, check=True, **streams)
+    shown = os.read(screen, 65536).decode(errors="replace")
+    os.close(screen)
+    os.close(terminal)
+    assert re.search(f"angular-segmentation: {said}\r\n$", shown)
+    assert shown.count("\n") == 1
+
+
+def test_unpacking_shows_a_bar_on_a_terminal(tool, tmp_path, monkeypatch):
+    bag = write_ros2(tmp_path / "bag", SCANS, compression="FILE")
+    screen, terminal = pty.openpty()
+    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
+    with open(terminal, "w") as stream, monkeypatch.context() as patch:
+        patch.setattr(sys, "stderr", stream)
+        patch.setattr(source, "BAR_DELAY", 0)
+        assert tool("info", bag).status == 0
+        stream.flush()
+        assert "unpacking" in os.read(screen, 65536).decode(errors="replace")
+    os.close(screen)

@@ -8,9 +8,10 @@ from pathlib import Path
 import pytest
 
 from angular_segmentation import Parameters
-from angular_segmentation.cli.settings import load_settings
+from angular_segmentation.cli.settings import load_outline, load_settings
 from angular_segmentation.drawing.markers import MarkerSettings
 
+CONFIG = Path(__file__).parents[2] / "config"
 OTHER = "amcl:\n  ros__parameters:\n    min_length: 9\n    particles: 500\n"
 
 
@@ -28,8 +29,8 @@ def load(tmp_path):
 
 
 def test_the_nodes_own_file_holds_the_defaults():
-    file = Path(__file__).parents[2] / "config" / "segmentation.yaml"
-    assert load_settings(file, None, []) == (Parameters(), MarkerSettings())
+    file = CONFIG / "segmentation.yaml"
+    assert load_settings(file, None, [])[:2] == (Parameters(), MarkerSettings())
 
 
 @pytest.mark.parametrize(
@@ -94,6 +95,31 @@ def test_a_mistake_is_named(load, text, complaint):
         load(text)
 
 
+def test_the_settings_of_tracking_clouds_and_docks_load(tmp_path):
+    entries = (
+        "max_opening: 0.3",
+        "sweep: backwards",
+        "deskew: false",
+        "max_height: 1",
+        "input: cloud",
+    )
+    file = tmp_path / "robot.yaml"
+    dock = section("dock", "outline: [0, -0.15, 0.1, 0, 0, 0.15]")
+    file.write_text(section("angular_segmentation", *entries) + dock)
+    chosen = load_settings(file, None, [])
+    assert (chosen.parameters.max_opening, chosen.sweep.sweep) == (0.3, "backwards")
+    assert (chosen.tracking.deskew, chosen.cloud.max_height) == (False, 1)
+    assert load_outline(str(file)).tolist() == [[0, -0.15], [0.1, 0], [0, 0.15]]
+    for shipped in ("segmentation.yaml", "dock.yaml"):
+        assert load_settings(CONFIG / shipped, None, []).parameters == Parameters()
+
+
+def test_aliases_cannot_make_it_endless(load):
+    levels = "".join(f"n{i + 1}: &n{i + 1} {{a: *n{i}, b: *n{i}}}\n" for i in range(50))
+    with pytest.raises(ValueError, match="through its aliases"):
+        load("n0: &n0 {ros__parameters: {min_length: 1}}\n" + levels)
+
+
 def test_overrides_win(load):
     text = section("/**", "min_length: 2", "min_points: 5")
     expected = Parameters(min_length=0.5, min_points=5, refine=False)
@@ -109,7 +135,7 @@ def test_both_commands_check_them(tool, bag, command):
 def test_they_reach_the_segmenter(tool, bag):
     Path("params.yaml").write_text(section("/**", "min_points: 700"))
     options = "extract", bag, "--scan", "0", "--params-file", "params.yaml"
-    assert not tool(*options).records[0]["lines"]
+    assert '"lines": []' in tool(*options).out
     assert tool(*options, "-p", "min_points:=10").records[0]["lines"]
 
 

@@ -142,7 +142,7 @@ def save_scan(
     path: str | PathLike[str], points: Floats, result: Segmentation, title: str, **overlaid: Any
 ) -> None:
     """Draw a scan's points (N, 2) as PNG or SVG. The keywords are those of `Picture.draw`."""
-    picture = Picture(View.of(points, result))
+    picture = Picture(View.of(points, result, overlaid.get("walls")))
     picture.draw(points, result, title, **overlaid)
     picture.save(Path(path), Path(path).suffix)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...parameters import MAX_RANGE
-from ...results import Floats, Segmentation
+from ...results import Floats, Lines, Segmentation
 
 STRAY_SHARE = 0.03  # of the returns at each side, which must not shrink the walls to a speck
 MARGIN = 0.07
@@ -26,9 +26,11 @@ class View(NamedTuple):
     top: float
 
     @classmethod
-    def of(cls, points: Floats, result: Segmentation) -> View:
+    def of(cls, points: Floats, result: Segmentation, walls: Lines | None = None) -> View:
         """Holds the sensor, all that was found, and most of the other returns."""
         shown = [np.zeros((1, 2)), result.lines.start, result.lines.end]
+        if walls is not None:
+            shown += [walls.start, walls.end]
         if result.circles is not None:
             center, radius = result.circles.center, result.circles.radius[:, None]
             shown += [center - radius, center + radius]

@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from .columns import read_unit
+from ..cells import MISSING
+from ..headings import read_unit
 
 # Only in these can a lidar's reading reach a thousand.
 SMALL_UNITS = ("mm", "cm", "in")
-MISSING = {"", "-", "--", "na", "n/a", "#n/a", "null", "none", "nan", "-nan", "#num!"}
+MAX_NUMBER = 100  # characters
 INFINITE = {"inf", "infinity", "∞"}
 LOOKALIKES = str.maketrans("\u2212\u2013\u2019\u00ba", "--'°")
 ACCOUNTING_NEGATIVE = re.compile(r"^\((\d.*)\)$|^(\d.*)-$")
@@ -61,7 +62,7 @@ class NumberReader:
             return "nan"
         match = NUMBER_AND_UNIT.fullmatch(_clean(cell))
         if not match or (match[2] and read_unit(match[2]) != unit):
-            raise ValueError(f"{cell!r} is not a number in {unit}")
+            raise ValueError(f"{cell[:MAX_NUMBER]!r} is not a number in {unit}")
         self.learn(cell, unit)
         if not self.mark and EITHER_WAY.fullmatch(match[1]):
             raise AmbiguousNumberError(
@@ -78,6 +79,8 @@ class NumberReader:
 
 
 def _clean(cell: str) -> str:
+    if len(cell) > MAX_NUMBER:
+        return "too long"
     # A leading apostrophe, or ="1.5", is how a spreadsheet keeps a number as text.
     cell = unicodedata.normalize("NFKC", cell.translate(LOOKALIKES)).strip(" \t'\"=")
     return ACCOUNTING_NEGATIVE.sub(r"-\1\2", cell).lower()
