@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import gzip
-import subprocess
-import sys
-import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,13 +10,9 @@ from tempfile import TemporaryDirectory
 from angular_segmentation.recordings import RecordedScan
 from testbed import samples
 
+from .cost import MOST_GROWTH, Cost, run_tool
+
 SCANS, FRAMES = 2000, 40
-MOST_GROWTH = 1.1
-# The peak since exec. The one that wait4 reports starts from the parent's.
-MEASURED = (
-    "from angular_segmentation.cli import main; status = main(); "
-    "print(status, open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-)
 
 Scans = Iterable[RecordedScan]
 
@@ -61,30 +54,19 @@ CASES = [
 ]
 
 
-def _measure(kind: str, output: str, count: int) -> tuple[float, float]:
-    """The peak resident memory in MB, and the seconds taken."""
+def _measure(kind: str, output: str, count: int) -> Cost:
     with TemporaryDirectory() as folder:
         recording = INPUTS[kind](Path(folder, "input"), samples.repeated(samples.scans(20), count))
         command = "plot" if output.endswith(".gif") else "extract"
-        start = time.perf_counter()
-        done = subprocess.run(
-            [sys.executable, "-c", MEASURED, command, recording, "-o", Path(folder, output)],
-            capture_output=True,
-            text=True,
-            check=True,
-        )
-        seconds = time.perf_counter() - start
-    status, kilobytes = map(int, done.stdout.split())
-    if status != (3 if kind.endswith("cut") else 0):
-        raise RuntimeError(done.stderr)
-    return kilobytes / 1000, seconds
+        status = 3 if kind.endswith("cut") else 0
+        return run_tool([command, recording, "-o", Path(folder, output)], status)
 
 
 def main() -> bool:
     print("input          output      scans     MB  MB at 10x  ratio  scans/s")
     worst = 0.0
     for kind, output, count in CASES:
-        (short, _), (long, seconds) = (_measure(kind, output, n) for n in (count, 10 * count))
+        (short, *_), (long, seconds, _) = (_measure(kind, output, n) for n in (count, 10 * count))
         worst = max(worst, long / short)
         figures = f"{short:7.1f}{long:11.1f}{long / short:7.2f}{10 * count / seconds:9.0f}"
         print(f"{kind:<15}{output:<11}{count:6}{figures}", flush=True)
