@@ -19,6 +19,8 @@ from .core.lines import (
     local_angle,
     openings,
     seeds,
+    steps,
+    stubs,
 )
 from .core.returns import layers, loading, noise
 from .core.workspace import Workspace
@@ -74,13 +76,19 @@ class Segmenter:
             _refined(w)
         else:
             _as_published(w)
-        return Segmentation(
-            export.labels(w),
-            export.lines(w),
-            search.find_circles(w) if circles else None,
-            export.corners(w) if corners else None,
-            export.stages(w) if stages else None,
-        )
+        result = Segmentation(export.labels(w), export.lines(w))
+        if circles or corners or stages:
+            self._add(result, circles, corners, stages)
+        return result
+
+    def _add(self, result: Segmentation, circles: bool, corners: bool, stages: bool) -> None:
+        """Complete the last scan's result, so that a node can publish its lines first."""
+        if circles:
+            result.circles = search.find_circles(self._workspace)
+        if corners:
+            result.corners = export.corners(self._workspace)
+        if stages:
+            result.stages = export.stages(self._workspace)
 
 
 def _as_published(w: Workspace) -> None:
@@ -98,13 +106,15 @@ def _refined(w: Workspace) -> None:
     joining.settle_boundaries(w)
     joining.join_collinear(w)
     openings.part_at_openings(w)
+    steps.part_at_steps(w)
+    stubs.trim_stubs(w)
     arcs.drop_arcs(w)
     fitting.fit_pieces(w)
     layout.sort_by_bearing(w)
     ghosts.drop_ghosts(w)
     corners.drop_clipped(w)
-    layout.reach_ends(w)
     corners.meet_at_corners(w)
+    layout.reach_ends(w)
     layout.find_families(w)
 
 

@@ -30,7 +30,7 @@ def drop_arcs(w: Workspace) -> None:
     for k in range(w.piece_count):
         piece = w.pieces + k
         span = distance(point(w, piece.first).at, point(w, piece.last).at)
-        if piece.count < w.min_points or span < 0.8 * w.min_length:
+        if piece.count < w.min_points or span < 0.7 * w.min_length:
             continue  # too small to report, so not worth a circle
         w.pieces[count] = piece[0]
         count += 1

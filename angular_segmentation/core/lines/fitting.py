@@ -12,6 +12,7 @@ from cython.cimports.angular_segmentation.core.kit.geometry import (
     offset,
     with_point,
 )
+from cython.cimports.angular_segmentation.core.lines.fitting import Powers
 from cython.cimports.angular_segmentation.core.workspace import Role, SegmentRef, Workspace, point
 from cython.cimports.libc.math import exp, log, sqrt
 
@@ -22,15 +23,7 @@ SIDEWAYS = cython.declare(cython.double, 0.02)
 # a corner from tilting the line.
 STRAY = cython.declare(cython.double, 0.04)
 
-# What a cubic needs beyond a line's Moments: the weighted sums of x^3 to x^6, x^2 y and x^3 y.
-Powers = cython.struct(
-    x3=cython.double,
-    x4=cython.double,
-    x5=cython.double,
-    x6=cython.double,
-    x2y=cython.double,
-    x3y=cython.double,
-)
+ALMOST = cython.declare(cython.double, 0.7)  # of min_length, for a well-seen wall to reach a corner
 
 
 def fit_clusters(w: Workspace) -> None:
@@ -58,7 +51,8 @@ def fit_pieces(w: Workspace, weighted: cython.bint = True) -> None:
             continue
         segment.line, segment.members = piece.line, Span(used, stop)
         _fit(w, segment, weighted)
-        if segment.high - segment.low >= w.min_length:
+        share = ALMOST if stop - used >= 2 * w.min_points else 1.0
+        if segment.high - segment.low >= share * w.min_length:
             w.segment_count += 1
             used = stop
 

@@ -4,7 +4,6 @@ import cython
 from cython.cimports.angular_segmentation.core.kit.geometry import (
     line_of,
     no_moments,
-    offset,
     with_point,
 )
 from cython.cimports.angular_segmentation.core.tolerance import close, misfit, square_gap
@@ -14,8 +13,6 @@ from cython.cimports.angular_segmentation.core.workspace import PieceRef, Role, 
 FAIR = cython.declare(cython.double, 8.0)  # a point below it speaks for growing, above it against
 OUTLIER = cython.declare(cython.double, 16.0)  # no worse point counts for more, or joins the fit
 PATIENCE = cython.declare(cython.double, 25.0)  # the debt at which growing gives up
-THROUGH = cython.declare(cython.double, 50.0)  # a return this far behind went through an opening
-TOLL = cython.declare(cython.double, 20.0)  # the debt for crossing a gap that needs explaining
 
 
 def grow(w: Workspace, rounds: cython.int = 2) -> None:
@@ -78,13 +75,11 @@ def _extend(w: Workspace, piece: PieceRef, way: cython.int, trusted: cython.int)
         if p.role != Role.FREE or p.layer != previous.layer:
             break
         error = misfit(p, piece.line)
-        if error > THROUGH and offset(piece.line, p.at) > 0:
-            break
         if error < OUTLIER:
-            if not close(w, previous, p):
-                if square_gap(previous, p) > w.blind_gap * w.blind_gap and previous != p - way:
-                    break
-                credit -= TOLL
+            # Links are checked already, but a gap over outliers may be any width.
+            skips: cython.bint = previous != p - way and not close(w, previous, p)
+            if skips and square_gap(previous, p) > w.blind_gap * w.blind_gap:
+                break
             previous = p
         credit += FAIR - min(error, OUTLIER)
         if credit < 0:

@@ -8,9 +8,11 @@ from cython.cimports.angular_segmentation.core.kit.geometry import (
     cross,
     distance,
     line_of,
+    no_moments,
     point_at,
     with_point,
 )
+from cython.cimports.angular_segmentation.core.lines.steps import step
 from cython.cimports.angular_segmentation.core.tolerance import (
     adjacent,
     close,
@@ -24,6 +26,9 @@ from cython.cimports.libc.math import fabs, sqrt
 # How far a joint may stray from one straight wall, and how far its two sides may be out of line:
 BEND = cython.declare(cython.double, 0.04)  # m, and as a share of the wall's length,
 SIGMAS = cython.declare(cython.double, 2.0)  # or in range noise if that is more
+ALIKE = cython.declare(cython.double, 0.12)  # rad; a long wall whose pieces are this parallel
+LONGEST = cython.declare(cython.double, 1.5)  # may stray up to this many times as far
+TIP = cython.declare(cython.int, 4)  # members that show where a piece ends
 LOOKBACK = cython.declare(cython.int, 4)  # pieces that a join may reach back over
 ROUNDS = cython.declare(cython.int, 4)  # of handing over at one boundary
 CAP = cython.declare(cython.double, 16.0)  # the misfit of an outlier
@@ -136,27 +141,54 @@ def _foot(w: Workspace, piece: PieceRef, i: cython.int) -> Vector:
 
 
 @cython.cfunc
+def _tip(w: Workspace, piece: PieceRef, i: cython.int, way: cython.int) -> Vector:
+    """The middle of the members at one end."""
+    moments, count = no_moments(), 0
+    while count < TIP and piece.first <= i <= piece.last:
+        if w.points[i].role == Role.MEMBER:
+            moments, count = with_point(moments, w.points[i].at, 1.0), count + 1
+        i += way
+    return Vector(moments.x / max(count, 1), moments.y / max(count, 1))
+
+
+@cython.cfunc
+def _bend(start: Vector, before: Vector, after: Vector, end: Vector) -> float:
+    """How far the two sides of a joint stray from the chord, or are out of line."""
+    chord = Vector(end.x - start.x, end.y - start.y)
+    one, other = (
+        cross(before, chord) - cross(start, chord),
+        cross(after, chord) - cross(start, chord),
+    )
+    return max(fabs(one), fabs(other), fabs(one - other)) / (distance(start, end) + 1e-30)
+
+
+@cython.cfunc
 def _is_one_wall(w: Workspace, a: PieceRef, b: PieceRef) -> cython.bint:
     """Whether both pieces keep to the chord over them, with no gap too wide between them."""
     near, far = point(w, a.last), point(w, b.first)
-    if (
-        b.first > a.last + 1
-        and distance(near.at, far.at) > w.hidden_gap
-        and not close(w, near, far)
-    ):
-        return False
+    if b.first > a.last + 1 and not close(w, near, far):
+        # A long gap has to be explained by what hid it: most of its beams must have returned.
+        gap = distance(near.at, far.at)
+        beams = fabs(cross(near.at, far.at)) / (near.range * far.range * w.step + 1e-30)
+        if gap > (w.hidden_gap if 2 * abs(far.order - near.order) >= beams else w.blind_gap):
+            return False
 
     start, end = _foot(w, a, a.first), _foot(w, b, b.last)
-    chord = Vector(end.x - start.x, end.y - start.y)
     span = distance(start, end)
     if span < max(_length(w, a), _length(w, b)):
         return False
-    joint = _foot(w, a, a.last)
-    before = cross(Vector(joint.x - start.x, joint.y - start.y), chord)
-    joint = _foot(w, b, b.first)
-    after = cross(Vector(joint.x - start.x, joint.y - start.y), chord)
-    allowed = max(BEND * min(span, 1.0), SIGMAS * sqrt(0.5 * (near.variance + far.variance)))
-    return max(fabs(before), fabs(after), fabs(before - after)) <= allowed * span
+    alike: cython.bint = fabs(a.line.nx * b.line.ny - a.line.ny * b.line.nx) < ALIKE
+    allowed = BEND * min(span, 0.75 + 0.25 * span, LONGEST if alike else 1.0)
+    allowed = max(allowed, SIGMAS * sqrt(0.5 * (near.variance + far.variance)))
+    bend = _bend(start, _foot(w, a, a.last), _foot(w, b, b.first), end)
+    if alike and allowed < bend < 2 * allowed:
+        # A line tilts over an uneven wall, so the returns at the ends have the last word.
+        start, end = _tip(w, a, a.first, 1), _tip(w, b, b.last, -1)
+        bend = _bend(start, _tip(w, a, a.last, -1), _tip(w, b, b.first, 1), end)
+    if bend > allowed:
+        return False
+    line = line_of(combined(a.moments, b.moments, 1))
+    return step(w, line, a.first, a.last, b.first, b.last) <= 1
 
 
 @cython.cfunc

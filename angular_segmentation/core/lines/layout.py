@@ -30,10 +30,18 @@ def sort_by_bearing(w: Workspace) -> None:
 
 def reach_ends(w: Workspace) -> None:
     """A wall ends somewhere between its last beam and the next, so halfway is the best guess."""
+    free = w.keyed.indices
+    for k in range(w.segment_count):
+        free[k] = True
+    for k in range(w.segment_count):
+        if w.segments[k].meets_next:
+            free[w.segments[k].follower] = False
     for k in range(w.segment_count):
         s = w.segments + k
-        s.low -= min(0.5 * spacing(s.line, s.low, w.step), OVERHANG)
-        s.high += min(0.5 * spacing(s.line, s.high, w.step), OVERHANG)
+        if free[k]:
+            s.low -= min(0.5 * spacing(s.line, s.low, w.step), OVERHANG)
+        if not s.meets_next:
+            s.high += min(0.5 * spacing(s.line, s.high, w.step), OVERHANG)
 
 
 def find_families(w: Workspace) -> None:

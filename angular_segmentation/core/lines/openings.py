@@ -4,23 +4,22 @@ import cython
 from cython.cimports.angular_segmentation.core.kit.geometry import (
     Line,
     distance,
-    line_of,
-    no_moments,
     offset,
-    with_point,
 )
-from cython.cimports.angular_segmentation.core.tolerance import misfit
-from cython.cimports.angular_segmentation.core.workspace import (
-    Piece,
-    PointRef,
-    Role,
-    Workspace,
-)
+from cython.cimports.angular_segmentation.core.lines.steps import add_part
+from cython.cimports.angular_segmentation.core.workspace import Piece, PointRef, Role, Workspace
+from cython.cimports.libc.math import fabs
 
-NOISE = cython.declare(cython.double, 9.0)  # the misfit up to which a return shows nothing
-PROOF = cython.declare(cython.double, 40.0)  # what an opening's returns have beyond it, summed
-# One beam is too few to show a crack, which is narrow and shallow, scan after scan.
-CRACK = cython.declare(cython.double, 12.0)  # times the roughness; the widest,
+# Depths are squared, and in units of the error across the wall.
+NOISE = cython.declare(cython.double, 9.0)  # the depth up to which a return shows nothing
+PROOF = cython.declare(cython.double, 20.0)  # what an opening's returns have beyond it, summed
+ABRUPT = cython.declare(cython.double, 16.0)  # from one return to the next, unlike a bow
+# Enough beams to show the back of a recess also show whether it is more than an uneven wall.
+ENOUGH = cython.declare(cython.int, 5)
+RELIEF = cython.declare(cython.double, 5.3)  # times the roughness
+SMOOTHEST = cython.declare(cython.double, 0.03)  # share of a tolerance's square left at any slant
+# A crack is narrow and shallow. Beams find it in one scan and miss it in the next.
+CRACK = cython.declare(cython.double, 25.0)  # times the roughness; the widest,
 SHALLOW = cython.declare(cython.double, 0.3)  # m; and the deepest
 PINHOLE = cython.declare(cython.double, 5.5)  # times the roughness; no opening at any depth
 # Glass and mesh let beams through again and again, a few at a time.
@@ -31,85 +30,102 @@ def part_at_openings(w: Workspace) -> None:
     count = 0
     for k in range(w.piece_count):
         piece = w.pieces[k]
-        openings = _find_openings(w, piece) if _has_gaps(w, piece) else 0
-        found, beams = w.keyed.indices, w.keyed.values
-        total = 0.0
+        openings, total, first = _find_openings(w, piece), 0, piece.first
+        sides, beams = w.spans, w.keyed.indices
         for i in range(openings):
             total += beams[i]
-        porous: cython.bint = total <= FEW * openings
-        first = piece.first
         for i in range(openings):
-            after = found[i]
-            before = _member_before(w, after)
-            gap = distance(w.points[before].at, w.points[after].at)
+            gap = distance(w.points[sides[i].start].at, w.points[sides[i].stop].at)
             if w.max_opening:
-                bridged: cython.bint = gap <= w.max_opening
-            else:
-                bridged = porous and beams[i] <= 2 * (openings - 1) and gap <= w.open_gap
-                bridged = bridged or gap <= PINHOLE * w.roughness
-            if not bridged:
-                w.seeds[count] = _part(w, first, before)
-                count, first = count + 1, after
-        w.seeds[count] = piece if first == piece.first else _part(w, first, piece.last)
-        count += 1
+                if gap <= w.max_opening:
+                    continue
+            elif gap <= PINHOLE * w.roughness or (
+                total <= FEW * openings and beams[i] <= 2 * (openings - 1) and gap <= w.open_gap
+            ):
+                continue
+            count = add_part(w, count, first, sides[i].start)
+            count = add_part(w, count, sides[i].start + 1, sides[i].stop - 1)  # a recess's back
+            first = sides[i].stop
+        if first == piece.first:
+            w.seeds[count] = piece
+            count += 1
+        else:
+            count = add_part(w, count, first, piece.last)
     w.seeds, w.pieces, w.piece_count = w.pieces, w.seeds, count
 
 
 @cython.cfunc
-def _has_gaps(w: Workspace, piece: Piece) -> cython.bint:
-    return abs(w.points[piece.last].order - w.points[piece.first].order) + 1 != piece.count or (
-        piece.last - piece.first + 1 != piece.count
-    )
+@cython.inline
+@cython.exceptval(check=False)
+def _facing(p: PointRef, line: Line) -> float:
+    """Errors act along the beam. This, over the range squared, is the share across the wall."""
+    return max(line.radius * line.radius, SMOOTHEST * p.range * p.range)
 
 
 @cython.cfunc
-def _member_before(w: Workspace, i: cython.int) -> cython.int:
-    i -= 1
-    while w.points[i].role != Role.MEMBER:
-        i -= 1
-    return i
+def _variance(p: PointRef, line: Line) -> float:
+    return _facing(p, line) / (p.range * p.range * p.weight)
 
 
 @cython.cfunc
 def _find_openings(w: Workspace, piece: Piece) -> cython.int:
-    """List in `keyed` the member after each opening, and how many beams passed through it."""
+    """List the members beside each opening in `spans`, and the beams through it in `keyed`."""
     count: cython.int = 0
-    previous = -1
+    previous, scatter, line = -1, -1.0, piece.line
     for i in range(piece.first, piece.last + 1):
         p = w.points + i
+        depth = offset(line, p.at)
         if p.role != Role.MEMBER:
             continue
+        if depth * fabs(depth) * p.weight * p.range * p.range > NOISE * _facing(p, line):
+            continue
         if previous >= 0 and abs(p.order - w.points[previous].order) > 1:
-            beams = _beams_through(w, w.points + previous, p, piece.line)
-            w.keyed.indices[count], w.keyed.values[count] = i, beams
+            beams = _beams_through(w, w.points + previous, p, line, max(scatter, 0.0))
+            if beams and scatter < 0:
+                scatter = _scatter(w, piece)
+                beams = _beams_through(w, w.points + previous, p, line, scatter)
+            w.spans[count].start, w.spans[count].stop, w.keyed.indices[count] = previous, i, beams
             count += beams > 0
         previous = i
     return count
 
 
 @cython.cfunc
-def _beams_through(w: Workspace, a: PointRef, b: PointRef, line: Line) -> cython.int:
+def _scatter(w: Workspace, piece: Piece) -> float:
+    """The variance that this wall shows where it is seen at a slant, but for its openings."""
+    limit, mean = 1.0, 0.0
+    for _ in range(3):
+        total = count = 0.0
+        for i in range(piece.first, piece.last):
+            a, b = w.points + i, w.points + i + 1
+            change = fabs(offset(piece.line, a.at) - offset(piece.line, b.at))
+            if change <= limit and a.range + b.range > 4 * piece.line.radius:
+                total, count = total + change, count + 1
+        mean = total / max(count, 1.0)
+        limit = 2.5 * mean
+    return mean * mean
+
+
+@cython.cfunc
+def _beams_through(
+    w: Workspace, a: PointRef, b: PointRef, line: Line, scatter: float
+) -> cython.int:
     """How many of the returns between two members lie behind the wall, if they prove an opening."""
     first, last = min(a.order, b.order), max(a.order, b.order)
     if w.full_turn and w.returns[last].beam - w.returns[first].beam > w.half_turn:
         first, last = last, first + w.point_count
-    line.radius += 0.5 * (offset(line, a.at) + offset(line, b.at))  # the wall may be bent
-    beams, evidence, deepest = 0, 0.0, 0.0
+    level = 0.5 * (offset(line, a.at) + offset(line, b.at))  # the wall may be bent
+    variance = 0.5 * (_variance(a, line) + _variance(b, line)) + scatter
+    beams, evidence, deepest, jump, previous = 0, 0.0, 0.0, 0.0, 0.0
     for i in range(first + 1, last):
         p = w.returns + (i if i < w.point_count else i - w.point_count)
-        if offset(line, p.at) > 0 and misfit(p, line) > NOISE:
-            beams, evidence = beams + 1, evidence + misfit(p, line) - NOISE
-            deepest = max(deepest, offset(line, p.at))
-    narrow: cython.bint = distance(a.at, b.at) < CRACK * w.roughness
-    if beams == 1 and narrow and deepest < SHALLOW and not w.max_opening:
+        depth = max(offset(line, p.at) - level, 0.0)
+        if depth * depth > NOISE * variance:
+            beams, evidence = beams + 1, evidence + depth * depth - NOISE * variance
+        deepest, jump, previous = max(deepest, depth), max(jump, fabs(depth - previous)), depth
+    if evidence < PROOF * variance or max(jump, previous) ** 2 < ABRUPT * variance:
         return 0
-    return beams if evidence > PROOF else 0
-
-
-@cython.cfunc
-def _part(w: Workspace, first: cython.int, last: cython.int) -> Piece:
-    moments, count = no_moments(), 0
-    for i in range(first, last + 1):
-        if w.points[i].role == Role.MEMBER:
-            moments, count = with_point(moments, w.points[i].at, w.points[i].weight), count + 1
-    return Piece(moments, line_of(moments), first, last, count)
+    if beams >= ENOUGH and deepest < RELIEF * w.roughness:
+        return 0
+    narrow: cython.bint = distance(a.at, b.at) < CRACK * w.roughness
+    return 0 if narrow and deepest < SHALLOW and not w.max_opening else beams

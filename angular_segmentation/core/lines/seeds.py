@@ -16,6 +16,7 @@ from cython.cimports.libc.math import pi
 
 MIN_SAMPLES = cython.declare(cython.int, 2)  # DBSCAN's min_points; a sample is a whole window
 LOOSER = cython.declare(cython.double, 3.0)  # times both eps, for a run that was all noise
+LOOSEST = cython.declare(cython.double, 9.0)  # and again, up to this
 # A run is bent if a window is off its line by this much roughness, and this many of its own errors.
 BENT = cython.declare(cython.double, 1.67)
 SIGMAS = cython.declare(cython.double, 3.0)
@@ -54,11 +55,11 @@ def _find_seeds(
         while end < stop and _carries_on(w, w.samples + end - 1, w.samples + end):
             end += 1
         if w.samples[start].distance_cluster < 0:
-            if retries and scale == 1 and end - start >= MIN_SAMPLES:
+            if retries and 1 <= scale < LOOSEST and end - start >= MIN_SAMPLES:
                 # A short wall that is parallel to no other has too few angles to be dense.
-                _find_seeds(w, start, end, LOOSER, 0)
+                _find_seeds(w, start, end, scale * LOOSER, retries)
         elif not _plant(w, start, end):
-            if retries:
+            if retries and scale <= 1:
                 # The cluster merged close angles or close parallel walls.
                 _find_seeds(w, start, end, scale / 2, retries - 1)
             elif scale < 1:

@@ -86,9 +86,11 @@ def _look_ahead(
         b = w.returns + other.first
         if fabs(cross(a.at, b.at)) > widest * b.range or _beams(w, a, b) > w.half_turn:
             break
-        square = square_gap(a, b)
-        if other.before >= 0 or square > widest * widest:
+        if other.before >= 0 or square_gap(a, b) > widest * widest:
             continue
+        # Noise must not choose between returns of one surface, or it would split into several.
+        depth = (a.range - b.range) ** 2
+        square = square_gap(a, b) - min(depth, 2 * JUMP * JUMP / (a.weight + b.weight))
         if square >= max(run.gap_after, other.gap_before) or not _may_link(w, k, j, count):
             continue
         if square < run.gap_after:

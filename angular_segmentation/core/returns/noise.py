@@ -18,6 +18,7 @@ MOST_RESIDUALS = cython.declare(cython.int, 128)  # more would cost time and cha
 # A depth camera's ranges come in steps that grow with the square of the range.
 FINEST_STEP = cython.declare(cython.double, 0.02)  # m; finer ones pass for roughness
 COARSEST_STEP = cython.declare(cython.double, 0.006)  # 1/m
+DENSE = cython.declare(cython.double, 0.01)  # rad; returns farther apart seldom show a flip
 FLIPS = cython.declare(cython.double, 0.015)  # share of the returns that have to show the step
 
 
@@ -26,7 +27,7 @@ def estimate_noise(w: Workspace) -> None:
     model = Vector(w.range_noise, 0.0)
     if not w.range_noise:
         model = _fit_model(w, _collect_residuals(w))
-        step = _find_step(w, model)
+        step = _find_step(w, model) if w.step < DENSE else 0.0
         if step:
             model = Vector(0.0, 0.5 * step)
     floor, most = w.roughness * w.roughness, MOST if model.y else 1e300
@@ -76,7 +77,7 @@ def _farthest(w: Workspace) -> cython.int:
 def _add_residual(w: Workspace, i: cython.int, row: cython.int) -> cython.void:
     """How far along its beam a return is from the chord of its neighbours, and its range^2."""
     p = point(w, i)
-    a, b = _neighbour(w, i, -1).at, _neighbour(w, i, 1).at
+    a, b = _neighbour(w, p, -1).at, _neighbour(w, p, 1).at
     chord = Vector(b.x - a.x, b.y - a.y)
     residual = p.range * fabs(1 - cross(a, chord) / (cross(p.at, chord) + 1e-30))
     # With even spacing the residual's mean size is sqrt(1.5) * sqrt(2 / pi) sigmas.
@@ -86,13 +87,15 @@ def _add_residual(w: Workspace, i: cython.int, row: cython.int) -> cython.void:
 @cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def _neighbour(w: Workspace, i: cython.int, way: cython.int) -> PointRef:
+def _neighbour(w: Workspace, p: PointRef, way: cython.int) -> PointRef:
     """The next return at about the same depth, as another layer's may lie between."""
-    reach = point(w, i).range
-    for k in range(1, 4):
-        if fabs(point(w, i + way * k).range - reach) < 0.1 + 0.05 * reach:
-            return point(w, i + way * k)
-    return point(w, i + way)
+    i = cython.cast(cython.int, p - w.points)
+    beside = other = point(w, i + way)
+    for k in range(2, 5):
+        if fabs(other.range - p.range) < 0.1 + 0.05 * p.range:
+            return other
+        other = point(w, i + way * k)
+    return beside
 
 
 @cython.cfunc
