@@ -12,6 +12,7 @@ from .arrays import real_array, real_number
 from .parameters import MAX_BEAMS, MAX_RANGE, MIN_RANGE
 
 MAX_BEARING = 1e6  # rad; beyond it, rounding swallows the increment
+_NUMBERS = ("angle_min", "angle_increment", "range_min", "range_max", "time_increment")
 
 
 class Scan:
@@ -45,18 +46,22 @@ class Scan:
         time_increment: float = 0.0,
     ) -> None:
         self._ranges = array = real_array(ranges, "ranges", keep_single=True)
-        self._angle_min = start = real_number(angle_min, "angle_min")
-        self._angle_increment = step = real_number(angle_increment, "angle_increment")
-        self._range_min = low = real_number(range_min, "range_min")
-        self._range_max = high = real_number(range_max, "range_max") or math.inf
-        tick = real_number(time_increment, "time_increment")
+        try:  # in one go, because a call for each would take a twentieth of a scan's time
+            start, step, tick = float(angle_min), float(angle_increment), float(time_increment)
+            low, high = float(range_min), float(range_max)
+        except (TypeError, ValueError, OverflowError):
+            given = (angle_min, angle_increment, range_min, range_max, time_increment)
+            start, step, low, high, tick = map(real_number, given, _NUMBERS)
+        self._angle_min, self._angle_increment = start, step
+        self._range_min = low
+        self._range_max = high = high or math.inf
         # Drivers divide by a speed that may be zero. The ranges are still good.
         self._time_increment = tick if math.isfinite(tick) else 0.0
 
         if array.ndim != 1:
             raise ValueError(f"ranges must be one-dimensional, not of shape {array.shape}")
-        check_beam_count(len(array))
-        if len(array) < 2:
+        if not 2 <= len(array) <= MAX_BEAMS:
+            check_beam_count(len(array))
             return  # drivers divide by the count less one for the increment; no line is at stake
         if not abs(start) <= MAX_BEARING:
             raise ValueError(f"angle_min must be a finite angle in radians, not {start}")

@@ -62,13 +62,53 @@ def fence(beams):
 
 
 def many_turns(beams):
-    """A square room, again and again, so that angles and distances tie."""
+    """A square room, again and again, so that the paper's angles and distances tie."""
     bearings = np.radians(np.arange(beams))
     ranges = 2 / np.maximum(np.abs(np.cos(bearings)), np.abs(np.sin(bearings)))
     return Scan(np.float32(ranges), 0.0, np.radians(1))
 
 
+def _walls(beams, depths):
+    bearings = np.linspace(-1, 1, beams)
+    ranges = depths / np.cos(bearings) + _noise(beams, 0.003)
+    return Scan(np.float32(ranges), -1.0, 2 / (beams - 1))
+
+
+def layers(beams):
+    """Walls that take turns beam by beam, as many as a link may pass over."""
+    return _walls(beams, 2 + 0.2 * (np.arange(beams) % 16))
+
+
+def too_many_layers(beams):
+    """Every beam is a run, with every run ahead near enough to be tried."""
+    return _walls(beams, 2 + 0.1 * np.random.default_rng(0).integers(0, 40, beams))
+
+
+def panes(beams):
+    """Long glass before a wall, so that one piece has as many openings as it can."""
+    return _walls(beams, _large(beams) + 0.25 * (np.random.default_rng(0).random(beams) < 0.4))
+
+
+def nested(beams):
+    """Wedges in depth, whose links lie within each other and take many rounds."""
+    return _walls(beams, 2 + 0.1 * np.abs(np.arange(beams) % 30 - 15))
+
+
+def cages(beams):
+    """Layers that each go all the way round, in as many segments and corners as there can be."""
+    turns = np.arange(beams)
+    return _turn(_large(beams) / 3 + 0.01 * np.abs(turns % 96 - 48) + 0.8 * (turns % 3))
+
+
+def stairs(beams):
+    """One straight wall with a step as often as one can be measured."""
+    return _walls(beams, _large(beams) + 0.045 * (np.arange(beams) // 8 % 2))
+
+
 HOSTILE = {
     f.__name__: f
-    for f in (noise, zigzag, saw, steps, round_room, spiral, pillars, fence, many_turns)
+    for f in (
+        *(noise, zigzag, saw, steps, round_room, spiral, pillars, fence, many_turns),
+        *(layers, too_many_layers, panes, nested, cages, stairs),
+    )
 }

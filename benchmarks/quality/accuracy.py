@@ -1,14 +1,13 @@
-"""Accuracy of the defaults: lines, real recordings, circles and the covariance."""
+"""Accuracy of the defaults: lines, reported situations, real recordings and circles."""
 
 from dataclasses import replace
 from pathlib import Path
 
 from angular_segmentation.simulation import SENSORS
 from testbed import recorded
+from testbed.cases import totals
+from testbed.situations import SITUATIONS
 from testbed.trials import (
-    WALLS,
-    WHITE,
-    coverage,
     extractor,
     line_tallies,
     pillar_scores,
@@ -17,7 +16,6 @@ from testbed.trials import (
 
 from ..data import recordings
 
-RIPPLES = [0.0, 0.003, 0.01]  # m, of error that neighbouring beams share
 # Sensors and scales of plan beyond those of the targets, to show where accuracy gives way.
 EDGES = {
     "180 beams": (replace(SENSORS["tof_450"], beams=180), 1.0),
@@ -38,11 +36,12 @@ def lines() -> bool:
     return tallies["all"].f1 >= 0.99 and min(each.f1 for each in tallies.values()) >= 0.98
 
 
-def edges() -> None:
+def edges() -> bool:
     print(f"\n{'Lines, at the edges':24}precision  recall     F1")
-    for name, (sensor, scale) in EDGES.items():
-        tally = sensor_tally(sensor, 25, seed=1, scale=scale)
+    tallies = {name: sensor_tally(s, 25, seed=1, scale=scale) for name, (s, scale) in EDGES.items()}
+    for name, tally in tallies.items():
         print(f"{name:24}{tally.precision:9.3f}{tally.recall:8.3f}{tally.f1:7.3f}")
+    return tallies["plans half as large"].f1 >= 0.97
 
 
 def real(data: Path) -> bool:
@@ -64,18 +63,25 @@ def circles() -> bool:
     return min(map(min, scores.values())) >= 0.9
 
 
-def covariance() -> bool:
-    print(f"\nShare of 95 % ellipses that hold the line, with 10 mm of noise and ripples {RIPPLES}")
+def situations() -> bool:
+    print(f"\n{'Situations, 40 scans each':26}found  required  false")
     holds = True
-    for name, wall in WALLS.items():
-        shares = [coverage(wall, replace(WHITE, ripple=ripple), 2000) for ripple in RIPPLES]
-        print(f"{name:14}" + "".join(f"{share:7.3f}" for share in shares))
-        holds &= 0.90 <= shares[0] <= 0.99
+    for name, make in SITUATIONS.items():
+        found, required, false = totals(make, 40)
+        print(f"{name:26}{found:5}{required:10}{false:7}")
+        holds &= found >= 0.9 * required and false <= 4
     return holds
+
+
+def steady(data: Path) -> bool:
+    shares = recorded.kept(data)
+    print(f"\n{'Standing sensors':30}segments kept   peer")
+    for name, share in shares.items():
+        print(f"{name:30}{share:13.3f}{recorded.PEER_KEPT[name]:7.3f}")
+    return recorded.is_steady(shares)
 
 
 def main() -> bool:
     data = recordings()
-    holds = [lines(), real(data) if data else True, circles(), covariance()]
-    edges()
-    return all(holds)
+    holds = [lines(), edges(), situations(), circles()]
+    return all(holds + ([real(data), steady(data)] if data else []))

@@ -12,8 +12,10 @@ from angular_segmentation import Parameters, Scan, Segmenter
 from angular_segmentation.parameters import MAX_BEAMS, describe
 from testbed.hostile import HOSTILE
 from testbed.scenes import changed, mixed
+from testbed.situations import SITUATIONS
 
 SCENES = [seen.scan for seen in mixed(1, seed=14)]
+SCENES += [make(np.random.default_rng(14)).scan for make in SITUATIONS.values()]
 
 
 def allowed(setting):
@@ -56,16 +58,22 @@ def distorted_scans(draw):
     increment = scan.angle_increment * len(scan) / len(ranges)
     ranges *= draw(st.sampled_from([1, 1, 1, 0.2, 5, 1e-5, 1e3]))
     ranges += rng.normal(0, draw(st.sampled_from([0, 0.003, 0.03])), len(ranges))
+    layers = rng.integers(0, draw(st.sampled_from([1, 1, 2, 5])), len(ranges))
+    ranges += draw(st.sampled_from([0.05, 0.3, 2])) * layers
     ranges[rng.random(len(ranges)) < draw(st.sampled_from([0, 0.05, 0.5]))] = draw(anything)
     return changed(scan, ranges=ranges, angle_increment=draw(st.just(increment) | increments))
 
 
 def assert_sound(scan, parameters):
     result = Segmenter(parameters).segment(scan, circles=True, corners=True, stages=True)
+    assert_consistent(result, len(scan), parameters)
+
+
+def assert_consistent(result, beams, parameters):
     lines, circles, corners = result.lines, result.circles, result.corners
     for values in (*astuple(lines), *astuple(circles), *astuple(corners)):
         assert np.isfinite(np.float32(values)).all()  # the messages hold singles
-    assert len(result.labels) == len(scan)
+    assert len(result.labels) == beams
     assert np.bincount(result.labels + 1, minlength=1)[1:].tolist() == lines.point_count.tolist()
     assert (lines.radius >= 0).all() and (circles.radius > 0).all()
     assert ((-np.pi < lines.angle) & (lines.angle <= np.pi)).all()
@@ -99,6 +107,15 @@ def test_arbitrary_points(points, parameters):
 def test_points_seen_from_elsewhere_and_out_of_order(scan, cut, shift, parameters):
     points = scan.points() + shift
     assert_sound(np.vstack([points[:cut][::-1], points[cut:], points[:cut]]), parameters)
+
+
+@settings(max_examples=100)
+@given(distorted_scans(), st.floats(-0.2, 0.2), st.booleans(), parameters())
+def test_beams_that_were_moved(scan, shift, closed, parameters):
+    points = scan.points() + np.linspace(0, shift, len(scan))[:, None]
+    step = abs(scan.angle_increment)
+    result = Segmenter(parameters)._segment_moved(points, step, closed, True, True, True)
+    assert_consistent(result, len(scan), parameters)
 
 
 @pytest.mark.parametrize("name", HOSTILE)

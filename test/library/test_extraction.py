@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from angular_segmentation import Scan
 from angular_segmentation.simulation import Plan, Sensor
 from testbed.scenes import (
     EXACT,
@@ -116,7 +117,7 @@ def test_a_noise_free_wall_on_or_near_an_axis(degrees):
     assert np.isfinite(lines.covariance).all()
 
 
-@pytest.mark.parametrize("beams", [360, 1440, 25_000])
+@pytest.mark.parametrize("beams", [180, 360, 1440, 25_000])
 def test_a_corridor_is_the_same_at_any_beam_spacing(beams):
     plan = box(-4, -0.8, 5, 1.2)
     assert_ends(segment(look(plan, replace(NOISY, beams=beams))).lines, plan.walls, 0.03)
@@ -179,6 +180,79 @@ def test_max_gap_decides_what_is_bridged_where_no_beam_returned():
     assert [len(segment(scan, max_gap=gap).lines) for gap in (0.0, 0.4, 0.45)] == [2, 2, 1]
     scan = without(look(Plan([WALL])), slice(180, 182))  # 0.1 m
     assert [len(segment(scan, max_gap=gap).lines) for gap in (0.0, 0.09)] == [1, 2]
+
+
+def fence(gap, behind=True):
+    """Ten boards of 0.15 m, and the whole of their line."""
+    boards = [(2, y, 2, y + 0.15) for y in (np.arange(10) - 5) * (0.15 + gap)]
+    return Plan(boards + behind * [(4, -6, 4, 6)]), (*boards[0][:2], *boards[-1][2:])
+
+
+@pytest.mark.parametrize("behind", [True, False])
+def test_max_opening_bridges_a_fence(behind):
+    plan, whole = fence(0.45, behind)
+    for max_opening, count in ((0.0, 0), (0.4, 0), (0.55, 1)):
+        lines = segment(look(plan, FINE), max_opening=max_opening).lines
+        near = np.abs(lines.radius - 2) < 0.1
+        assert near.sum() == count
+    assert [*lines.start[near][0], *lines.end[near][0]] == pytest.approx(whole, abs=0.03)
+
+
+def test_a_fence_is_no_glass():
+    assert (segment(look(fence(0.15)[0], FINE)).lines.radius > 3).all()
+
+
+def test_max_opening_decides_whether_a_doorway_is_bridged():
+    scan = look(Plan([(2, -2, 2, -0.4), (2, 0.4, 2, 2), (4, -3, 4, 3)]), FINE)
+    found = [segment(scan, max_opening=width).lines.radius.round() for width in (0.0, 0.75, 0.9)]
+    assert [sorted(each) for each in found] == [[2, 2, 4], [2, 2, 4], [2, 4]]
+
+
+@pytest.mark.parametrize("depths", [(2, 2.2), (2, 4), (1.5, 2.5, 4)], ids=str)
+def test_surfaces_that_take_turns_beam_by_beam_are_each_one_segment(depths):
+    bearings = np.linspace(-0.6, 0.6, 600)
+    depth = np.resize(depths, 600)
+    ranges = depth / np.cos(bearings) + np.random.default_rng(0).normal(0, 0.005, 600)
+    result = segment(Scan(ranges, -0.6, 1.2 / 599))
+    assert sorted(result.lines.radius) == pytest.approx(depths, abs=0.005)
+    assert (np.abs(result.lines.radius[result.labels] - depth) < 0.01).mean() > 0.98
+
+
+def test_a_cage_of_mesh_and_the_room_behind_it_each_have_their_corners():
+    cage, room = look(box(-1, -1.2, 1.4, 0.9), FINE), look(box(), FINE)
+    result = segment(changed(cage, ranges=np.where(np.arange(1440) % 2, cage.ranges, room.ranges)))
+    assert_ends(result.lines, box(-1, -1.2, 1.4, 0.9).walls + box().walls, 0.02)
+    corners, lines = result.corners, result.lines
+    assert len(corners) == 8
+    np.testing.assert_allclose(lines.start[corners.segments[:, 1]], corners.position, atol=1e-9)
+
+
+def test_a_recess_seen_at_a_slant_parts_a_wall_though_no_beam_reaches_its_back():
+    plan = path((0.8, 0.4), (2, 0.4), (2, 0.5), (2.45, 0.5), (2.45, 0.4), (4, 0.4))
+    assert len(segment(look(plan, FINE)).lines) == 2
+    assert len(segment(look(plan, replace(NOISY, beams=720))).lines) == 2
+
+
+@pytest.mark.parametrize(("height", "count"), [(0.035, 1), (0.06, 2)])
+def test_a_step_in_a_wall_is_judged_alike_in_every_scan(height, count):
+    plan = Plan([(1.2, -1.8, 1.2, 0.2), (1.2 + height, 0.2, 1.2 + height, 1.8)])
+    sensor = replace(NOISY, beams=215, noise=0.003)
+    assert {len(segment(look(plan, sensor, seed)).lines) for seed in range(40)} == {count}
+
+
+def test_a_return_or_two_beyond_a_gap_do_not_lengthen_a_wall():
+    scan = look(Plan([(2, -1, 2, 0.5), (2, 0.75, 2, 0.82)]))
+    assert_ends(segment(scan).lines, (2, -1, 2, 0.5), 0.03)
+
+
+def test_a_short_wall_counts_up_to_its_corner():
+    scan = without(look(path((2, -1), (2, 2), (1.55, 2)), FINE), slice(900, 908))
+    assert_ends(segment(scan).lines, [(2, -1, 2, 2), (2, 2, 1.55, 2)], 0.02)
+
+
+def test_a_real_chamfer_is_a_wall():
+    plan = path((2.5, -1), (2.5, 2.1), (2.1, 2.5), (-1, 2.5))
+    assert_ends(segment(look(plan, replace(FINE, resolution=0.001))).lines, plan.walls, 0.03)
 
 
 def test_range_noise_sets_the_tolerance():

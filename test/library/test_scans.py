@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from angular_segmentation import Parameters, Scan, Segmenter
+from angular_segmentation.simulation import Sensor
 from testbed.scenes import NOISY, assert_ends, box, changed, look, mixed, segment, without
 from testbed.scoring import ends
 
@@ -34,6 +35,34 @@ def test_a_repeated_first_beam_closes_the_scan():
     scan = look(box())
     scan = changed(scan, ranges=np.append(scan.ranges, scan.ranges[0]))
     assert_ends(segment(scan).lines, box().walls, 0.01)
+
+
+@pytest.mark.parametrize("as_points", [False, True])
+def test_beams_past_a_full_turn_are_ignored(as_points):
+    scan = look(box())
+    scan = changed(scan, ranges=np.append(scan.ranges, scan.ranges[:40]))
+    result = segment(scan.points() if as_points else scan)
+    assert_ends(result.lines, box().walls, 0.01)
+    assert (result.labels[360:] == -1).all()
+
+
+def test_a_wall_across_the_blind_rest_of_a_turn_is_one_segment():
+    scan = look(box())
+    scan = changed(scan, ranges=scan.ranges[3:-3], angle_min=np.radians(-177))
+    assert_ends(segment(scan).lines, box().walls, 0.01)
+
+
+@pytest.mark.parametrize("jitter", [0.0, 0.01])
+def test_a_scan_of_nothing_but_the_greatest_range_is_empty(jitter):
+    ranges = np.minimum(np.random.default_rng(0).normal(3.5, jitter, 360), 3.5)
+    result = segment(Scan(ranges, 0.0, np.radians(1), range_max=3.5))
+    assert (len(result.lines), len(result.circles)) == (0, 0)
+
+
+def test_the_farthest_wall_is_not_taken_for_the_greatest_range():
+    for seed in range(20):
+        scan = look(box(-2, -0.6, 9, 0.6), Sensor(1440, 360, 10.0, 0.01, resolution=0.01), seed)
+        assert segment(scan).lines.radius.max() == pytest.approx(9, abs=0.02)
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf, -np.inf, 0.0, -2.0, 1e30])

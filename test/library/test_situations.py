@@ -4,8 +4,10 @@ from functools import partial
 
 import pytest
 
+from angular_segmentation.simulation import SENSORS
 from testbed.cases import totals
 from testbed.situations import SITUATIONS
+from testbed.trials import sensor_tally
 
 RUNS = 20
 OTHER_SIZES = [
@@ -45,3 +47,7 @@ def test_nine_in_ten_are_found_and_next_to_nothing_is_invented(name, sizes):
     found, required, false = totals(partial(SITUATIONS[name], **sizes), RUNS)
     assert found >= 0.9 * required
     assert false <= 0.1 * RUNS
+
+
+def test_plans_half_as_large_with_their_shallow_recesses():
+    assert sensor_tally(SENSORS["tof_450"], 25, seed=1, scale=0.5).f1 >= 0.97

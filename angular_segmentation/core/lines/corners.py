@@ -17,6 +17,7 @@ from cython.cimports.libc.math import fabs
 NEAR = cython.declare(cython.double, 0.06)  # m; an end this close to a corner reaches it
 BEAMS = cython.declare(cython.double, 4.0)  # as does one this many beams short of it,
 FARTHEST = cython.declare(cython.double, 0.6)  # up to this many metres if any of them was lost
+PINHOLE = cython.declare(cython.double, 0.05)  # m; beams may pass through this much, as in mesh
 BLIND = cython.declare(cython.double, 0.2)  # m; the reach at least, if most beams were lost,
 CLUTTERED = cython.declare(cython.double, 0.15)  # and at most, if they hit something else,
 ASTRAY = cython.declare(cython.double, 16.0)  # which has this misfit
@@ -177,6 +178,8 @@ def _reaches(
     reach = min(reach, FARTHEST if unseen > 1.5 * w.step else max(FARTHEST, size / 4))
     if w.max_gap:
         reach = min(reach, w.max_gap)
+    if extension <= min(reach, w.max_opening or PINHOLE):
+        return True
     if extension > max(reach, BLIND):
         return False
 

@@ -103,7 +103,7 @@ def _scatter(w: Workspace, piece: Piece) -> float:
                 total, count = total + change, count + 1
         mean = total / max(count, 1.0)
         limit = 2.5 * mean
-    return mean * mean
+    return min(mean * mean, 4 / w.points[piece.first].weight)  # more is no noise
 
 
 @cython.cfunc

@@ -41,7 +41,12 @@ def _solid_end(w: Workspace, piece: Piece, end: cython.int, way: cython.int) -> 
             if stub > WIDEST * WIDEST:
                 break
             beams = fabs(cross(previous.at, p.at)) / (previous.range * p.range * w.step)
-            if gap > stub and beams > (FEW if gap < w.blind_gap * w.blind_gap else 1.5):
+            asked: cython.bint = gap <= max(w.max_gap, w.max_opening) ** 2
+            if (
+                gap > stub
+                and not asked
+                and beams > (FEW if gap < w.blind_gap * w.blind_gap else 1.5)
+            ):
                 end = i
         previous = p
     return end

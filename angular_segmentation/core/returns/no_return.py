@@ -8,6 +8,7 @@ from cython.cimports.angular_segmentation.core.kit.sorting import Keyed
 from cython.cimports.libc.math import fabs, sqrt
 
 BAND = cython.declare(cython.double, 0.04)  # share of the greatest range that jitter may cover
+JITTER = cython.declare(cython.double, 0.3)  # m; the most, as a standard deviation
 AT_LIMIT = cython.declare(cython.double, 0.99)  # share of range_max from which a ring is expected
 FEWEST = cython.declare(cython.int, 5)  # returns that show a ring
 SPREAD = cython.declare(cython.double, 5.0)  # jitters within which a range is on it
@@ -25,11 +26,6 @@ def drop_greatest_range(returns: Keyed, n: cython.int, step: float, range_max: f
     for i in range(n):
         top = max(top, ranges[i])
     limit, start, floor = range_max * (1 - 1e-6), 0, top * (1 - BAND)
-    far: cython.int = 0
-    for i in range(n):
-        far += ranges[i] >= floor
-    if top < min(ROOM, AT_LIMIT * range_max) and far > 0.75 * n:
-        return n
     while start < n:
         stop = start
         while stop < n and ranges[stop] >= floor:
@@ -38,6 +34,11 @@ def drop_greatest_range(returns: Keyed, n: cython.int, step: float, range_max: f
             limit = min(limit, _ring_from(returns, start, stop, step, range_max))
         start = stop + 1
     if top < limit:
+        return n
+    far: cython.int = 0
+    for i in range(n):
+        far += ranges[i] >= floor
+    if top < min(ROOM, AT_LIMIT * range_max) and far > 0.75 * n:
         return n
     kept: cython.int = 0
     for i in range(n):
@@ -64,7 +65,7 @@ def _ring_from(
         squares += (ranges[i] - mean) ** 2
         jumps += fabs(ranges[i] - ranges[max(i - 1, 0)])
     spread, jitter = sqrt(squares / count), 0.886 * jumps / (count - 1)
-    if spread > 1.5 * jitter + 1e-7 * mean:
+    if spread > min(1.5 * jitter + 1e-7 * mean, JITTER):
         return range_max  # neighbours are more alike than the rest, as on any surface
     if mean < AT_LIMIT * range_max:
         angle = count * step
