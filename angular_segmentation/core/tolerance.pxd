@@ -30,16 +30,16 @@ cdef inline bint grazing(Line line, double reach) noexcept:
 cdef inline double square_gap(Point* a, Point* b) noexcept:
     return (a.at.x - b.at.x) * (a.at.x - b.at.x) + (a.at.y - b.at.y) * (a.at.y - b.at.y)
 
-cdef inline bint close(Workspace w, Point* a, Point* b) noexcept:
-    """Whether the gap between two returns is too small to need an explanation.
+cdef inline double sparsest(Workspace w, double reach) noexcept:
+    """How far apart neighbours on a grazing wall may be. Only far away does a door fit between."""
+    return max(min(max(7 * w.step * reach, 0.6), 0.85), max(4.5 * w.step, 0.05) * reach)
 
-    A hand's breadth is, and so are three lost beams up to 0.6 m, which is less than a door. Far
-    away the limit grows with the range, as the spacing of the returns on a grazing wall does.
-    """
+cdef inline bint close(Workspace w, Point* a, Point* b) noexcept:
+    """Whether a gap needs no explanation: it is a hand's breadth, or at most three lost beams."""
     cdef double square = square_gap(a, b)
     if square <= w.small_gap * w.small_gap:
         return True
-    cdef double longest = max(0.6, max(7 * w.step, 0.05) * max(a.range, b.range))
+    cdef double longest = sparsest(w, max(a.range, b.range))
     if w.max_gap or square > longest * longest:
         return False
     return fabs(cross(a.at, b.at)) <= 4.5 * w.step * a.range * b.range

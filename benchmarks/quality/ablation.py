@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from unittest.mock import patch
 
 import numpy as np
@@ -11,18 +11,25 @@ import numpy as np
 from angular_segmentation import Parameters, Segmenter
 from angular_segmentation.core.circles import arcs
 from angular_segmentation.core.lines import (
+    corners,
     fitting,
     ghosts,
     growth,
     joining,
     layout,
     local_angle,
+    openings,
     seeds,
+    steps,
+    stubs,
 )
+from angular_segmentation.core.returns import layers
 from angular_segmentation.simulation import PLANS, SENSORS, Observation, Plan, observe
-from testbed import recorded
+from testbed import cases, recorded
+from testbed.cases import Case
 from testbed.scenes import changed, mixed
 from testbed.scoring import Tally, ends
+from testbed.situations import SITUATIONS
 from testbed.trials import WALLS, WHITE, coverage
 
 from ..data import recordings
@@ -36,8 +43,12 @@ WORTH = {
     "end mm": 2.0,
     "short mm": 2.0,
     "ellipse": -0.03,
+    "half F1": -0.005,
+    "reported": -0.01,
+    "false": 0.01,
     "explained": -0.02,
     "breaks": 0.01,
+    "kept": -0.01,
 }
 
 
@@ -53,16 +64,21 @@ TRIPLETS = partial(local_angle.from_triplets, over_seam=False)
 VARIANTS = {
     "nothing": (nullcontext(), {}),
     "noise from the scan": (nullcontext(), {"range_noise": 0.01}),
+    "layers": (weakened(layers, "sort_into_layers", lookahead=1), {}),
     "windows": (patch.object(local_angle, "from_windows", TRIPLETS), {}),
     "clustering again": (weakened(seeds, "find_seeds", retries=0), {}),
     "growth": (weakened(growth, "grow", rounds=0), {}),
     "settling boundaries": (without(joining, "settle_boundaries"), {}),
     "joining": (without(joining, "join_collinear"), {}),
+    "parting at openings": (without(openings, "part_at_openings"), {}),
+    "parting at steps": (without(steps, "part_at_steps"), {}),
+    "trimming stubs": (without(stubs, "trim_stubs"), {}),
     "dropping arcs": (without(arcs, "drop_arcs"), {}),
     "weights in the fit": (weakened(fitting, "fit_pieces", weighted=False), {}),
     "dropping ghosts": (without(ghosts, "drop_ghosts"), {}),
+    "dropping cut corners": (without(corners, "drop_clipped"), {}),
     "reaching the ends": (without(layout, "reach_ends"), {}),
-    "meeting at corners": (without(layout, "meet_at_corners"), {}),
+    "meeting at corners": (weakened(corners, "meet_at_corners", meet=False), {}),
 }
 
 
@@ -99,7 +115,7 @@ def with_mixed_pixels(seen: Observation) -> Observation:
 
 def hard_scenes() -> Iterator[Observation]:
     rng = np.random.default_rng(1)
-    for sensor in [*SENSORS.values()] * 20:
+    for sensor in [*SENSORS.values()] * 10:
         yield observe(close_walls(rng), sensor, rng)
         yield with_mixed_pixels(observe(PLANS["room"](rng), sensor, rng))
         yield observe(PLANS["room"](rng), replace(sensor, noise=0.025), rng)
@@ -119,6 +135,28 @@ def score(scenes: list[Observation], parameters: Parameters) -> tuple[Tally, np.
     return tally, np.array(shortfalls)
 
 
+@cache
+def half_size() -> list[Observation]:
+    rng, sensor = np.random.default_rng(1), SENSORS["tof_450"]
+    plans = [make(rng) for make in [*PLANS.values()] * 25]
+    halves = [Plan(list(np.array(p.walls) / 2), list(np.array(p.discs) / 2)) for p in plans]
+    return [observe(plan, sensor, rng) for plan in halves]
+
+
+@cache
+def reported() -> list[Case]:
+    rng = np.random.default_rng(1)
+    makers = [*SITUATIONS.values(), partial(SITUATIONS["rounded_corners"], window=51)]
+    return [make(rng) for make in makers * 10]
+
+
+def situations(values: dict[str, float]) -> list[float]:
+    """The share of the required things that are found, and the false things in a scan."""
+    changed_cases = [replace(case, parameters=values | case.parameters) for case in reported()]
+    found, required, false = sum(cases.measure(c, cases.segmented(c)) for c in changed_cases)
+    return [found / required, false / len(changed_cases)]
+
+
 def measure(
     usual: list[Observation], hard: list[Observation], parameters: Parameters
 ) -> list[float]:
@@ -130,21 +168,24 @@ def measure(
         np.degrees(np.mean(tally.angle_errors)),
         1e3 * np.abs(shortfalls).mean(),
         1e3 * abs(shortfalls.mean()),
-        coverage(WALLS["at a slant"], replace(WHITE, beams=25_000, noise=0.02), 300, parameters),
+        coverage(WALLS["at a slant"], replace(WHITE, beams=25_000, noise=0.02), 100, parameters),
+        score(half_size(), parameters)[0].f1,
     ]
 
 
 def main() -> bool:
-    usual, hard, data = list(mixed(50, seed=1)), list(hard_scenes()), recordings()
-    print(f"{'Left out':20}" + "".join(f"{name:>10}" for name in WORTH))
+    usual, hard, data = list(mixed(20, seed=1)), list(hard_scenes()), recordings()
+    print(f"{'Left out':21}" + "".join(f"{name:>10}" for name in WORTH))
     whole, idle = None, []
     for name, (change, values) in VARIANTS.items():
         parameters = Parameters(**values)
         with change:
-            row = measure(usual, hard, parameters)
+            row = measure(usual, hard, parameters) + situations(values)
             fits = recorded.fits(data, parameters) if data else None
+            kept = np.mean(list(recorded.kept(data, parameters).values())) if data else np.nan
         row += [recorded.mean(fits, m) if fits else np.nan for m in ("explained", "split")]
-        print(f"{name:20}" + "".join(f"{value:10.3f}" for value in row), flush=True)
+        row.append(kept)
+        print(f"{name:21}" + "".join(f"{value:10.3f}" for value in row), flush=True)
         if whole is None:
             whole = np.array(row)
         elif not ((row - whole) / list(WORTH.values()) >= 1).any():

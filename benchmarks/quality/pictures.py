@@ -11,9 +11,20 @@ from PIL import Image
 
 from angular_segmentation import Parameters, Scan, Segmenter, cli
 from angular_segmentation.core.circles import arcs
-from angular_segmentation.core.lines import ghosts, growth, joining, layout
+from angular_segmentation.core.lines import (
+    corners,
+    ghosts,
+    growth,
+    joining,
+    layout,
+    openings,
+    steps,
+    stubs,
+)
+from angular_segmentation.core.returns import layers
 from angular_segmentation.drawing.plots import View, panels
 from angular_segmentation.simulation import SENSORS, Plan, observe
+from testbed.situations import SITUATIONS
 
 from .ablation import weakened, with_mixed_pixels, without
 
@@ -47,13 +58,17 @@ def refinement(scan: Scan) -> None:
     stages = {
         "Seeds": [],
         "Grown": [weakened(growth, "grow", rounds=0)],
-        "Settled and joined": [
-            without(joining, s) for s in ("settle_boundaries", "join_collinear")
+        "Settled, joined and parted": [
+            *(without(joining, s) for s in ("settle_boundaries", "join_collinear")),
+            without(openings, "part_at_openings"),
+            without(steps, "part_at_steps"),
+            without(stubs, "trim_stubs"),
         ],
         "Without arcs": [without(arcs, "drop_arcs")],
         "Fitted, without ghosts": [without(ghosts, "drop_ghosts")],
         "Laid out, with corners and circles": [
-            without(layout, s) for s in ("reach_ends", "meet_at_corners")
+            weakened(corners, "meet_at_corners", meet=False),
+            without(layout, "reach_ends"),
         ],
     }
     figure, points = Figure((15, 7.2), layout="constrained"), scan.points()
@@ -62,7 +77,7 @@ def refinement(scan: Scan) -> None:
         with ExitStack() as stack:
             for change in later:
                 stack.enter_context(change)
-            segmenter = Segmenter(Parameters(min_length=0.0 if index < 4 else 0.4))
+            segmenter = Segmenter(Parameters())
             result = segmenter.segment(scan, circles=not later, corners=not later)
         panels.set_up_map(axes, View(-3.7, -2.2, 4.3, 3.3))
         panels.draw_result(axes, points, result)
@@ -70,10 +85,34 @@ def refinement(scan: Scan) -> None:
     figure.savefig(IMAGES / "refinement.png", dpi=100)
 
 
+def interleaved() -> None:
+    """Surfaces whose returns take turns, along the beams and then layer by layer."""
+    figure = Figure((13, 7.6), layout="constrained")
+    views = {
+        "Glass": (SITUATIONS["glass"], {"through": 0.35}, View(-0.3, -2.2, 4.3, 2.2)),
+        "Two lidars": (SITUATIONS["merged_lidars"], {}, View(-6.5, -6.0, 6.5, 6.0)),
+        "Crop rows": (SITUATIONS["crop_rows"], {}, View(-2.3, -2.2, 2.3, 2.2)),
+    }
+    for column, (title, (make, sizes, view)) in zip(
+        figure.subplots(2, 3).T, views.items(), strict=True
+    ):
+        case = make(np.random.default_rng(3), **sizes)
+        for axes, how, lookahead in zip(
+            column, ("along the beams", "in layers"), (1, 16), strict=True
+        ):
+            with weakened(layers, "sort_into_layers", lookahead=lookahead):
+                result = Segmenter(Parameters(**case.parameters)).segment(case.scan)
+            panels.set_up_map(axes, view)
+            panels.draw_result(axes, case.scan.points(), result)
+            panels.set_heading(axes, f"{title}, {how}: {len(result.lines)} lines")
+    figure.savefig(IMAGES / "layers.png", dpi=100)
+
+
 def main() -> bool:
     with_the_tool(room())
     refinement(room())
-    for name in ("room.png", "clusters.png", "refinement.png"):
+    interleaved()
+    for name in ("layers.png", "room.png", "clusters.png", "refinement.png"):
         image = Image.open(IMAGES / name).convert("RGB")
         image.thumbnail((1600, 1600))
         image.quantize(96, Image.Quantize.FASTOCTREE).save(IMAGES / name, optimize=True)

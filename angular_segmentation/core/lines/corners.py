@@ -39,10 +39,11 @@ def drop_clipped(w: Workspace) -> None:
     w.keep_segments(keep)
 
 
-def meet_at_corners(w: Workspace) -> None:
+def meet_at_corners(w: Workspace, meet: cython.bint = True) -> None:
     """Then apply min_length: a wall's last return comes and goes, but its corner stays."""
-    _meet_neighbours(w)
-    if _drop_short(w):
+    if meet:
+        _meet_neighbours(w)
+    if _drop_short(w) and meet:
         _meet_neighbours(w)
 
 

@@ -6,7 +6,7 @@ nothing, a nearer return hides the surface, and only a farther one shows an open
 
 import cython
 from cython.cimports.angular_segmentation.core.kit.geometry import Vector, cross
-from cython.cimports.angular_segmentation.core.tolerance import close, square_gap
+from cython.cimports.angular_segmentation.core.tolerance import close, sparsest, square_gap
 from cython.cimports.angular_segmentation.core.workspace import PointRef, Run, Workspace
 from cython.cimports.libc.math import fabs, sqrt
 
@@ -79,7 +79,7 @@ def _look_ahead(
     """Offer the end of a run to the free starts that follow."""
     run = w.runs + k
     a = w.returns + run.last
-    widest = max(w.hidden_gap, 0.6, 1.6 * max(7 * w.step, 0.05) * a.range)
+    widest = max(w.hidden_gap, sparsest(w, 1.6 * a.range))  # the other may be farther
     for ahead in range(1, min(lookahead, count if w.full_turn else count - 1 - k) + 1):
         j = k + ahead - (count if k + ahead >= count else 0)
         other = w.runs + j
