@@ -24,7 +24,7 @@ PEER = {
 }
 # The share of its segments that the next scan has too, where the sensor stands still.
 PEER_KEPT = {"bags/lds02": 0.448, "bags/rplidar_standing.db3": 0.993}
-TOPICS = {"bags/hokuyo_three_topics.bag": "/left_scan", "bags/neato.db3": "/projected_stable_scan"}
+TOPICS = {"bags/hokuyo_three_topics.bag": "/left_scan", "bags/neato.db3": "/scan"}
 
 
 @cache
