@@ -19,13 +19,14 @@ PATIENCE = 1.0  # s that a dock which stood alone may be missed before another i
 CLOSE = 1.5  # widths; nearer than this, a sensor may no longer see all of a dock
 SAME_PLACE = 0.6  # widths; two docks are at least one apart
 SAME_YAW = 0.5  # rad
+USUAL_PERIOD = 0.1  # s between scans
 LONGEST_SWEEP = 0.25  # s; a driver that states more is wrong
 
 
 @dataclass
 class _Held:
     estimate: PoseFilter
-    seen: float  # stamps, of the last sighting and of the last that vouched for it
+    seen: float  # the times of the last sighting and of the last that vouched for it
     trusted: float
     sure_count: int = 1
     has_company: bool = False
@@ -39,7 +40,7 @@ class Approach:
         self.others: list[DockPose] = []  # docks in the last scan that are not the one followed
         self._width = float(np.ptp(finder.outline[:, 1]))
         self._held: _Held | None = None
-        self._stamp = 0.0
+        self._stamp = self._time = 0.0
         self._velocity: Floats | None = None
 
     def release(self) -> None:
@@ -66,7 +67,7 @@ class Approach:
         others = [each for each in sightings if each.sure and each is not own]
         if own is None and others and self._may_choose():
             own = others.pop(0)
-            held = self._held = _Held(PoseFilter(own), stamp, stamp)
+            held = self._held = _Held(PoseFilter(own), self._time, self._time)
         self.others = [self.finder._pose(*each[:3]) for each in others]
         if held is None or own is None:
             return None
@@ -76,7 +77,10 @@ class Approach:
     def _advance(self, stamp: float, velocity: Floats | None) -> None:
         elapsed, before = stamp - self._stamp, self._velocity
         self._stamp, self._velocity = stamp, velocity
-        if self._held and (elapsed < 0 or stamp - self._held.trusted > MEMORY):
+        if elapsed == 0:  # Stamps that stall say nothing of the motion, but time still passes.
+            elapsed, before = USUAL_PERIOD, None
+        self._time += max(elapsed, 0.0)
+        if self._held and (elapsed < 0 or self._time - self._held.trusted > MEMORY):
             self.release()
         if self._held:
             self._held.estimate.move(before, velocity, elapsed)
@@ -94,13 +98,13 @@ class Approach:
                 if not each.sure:
                     continue
                 held.estimate = PoseFilter(each)  # The wheels slipped, or the robot was pushed.
-            held.seen, held.sure_count = self._stamp, held.sure_count + each.sure
+            held.seen, held.sure_count = self._time, held.sure_count + each.sure
             if each.sure or math.hypot(x, y) < CLOSE * self._width:
-                held.trusted = self._stamp
+                held.trusted = self._time
             return each
         return None
 
     def _may_choose(self) -> bool:
         """Someone who walks before one of two docks must not send the robot to the other."""
         held = self._held
-        return held is None or (not held.has_company and self._stamp - held.seen > PATIENCE)
+        return held is None or (not held.has_company and self._time - held.seen > PATIENCE)

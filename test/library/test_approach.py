@@ -97,6 +97,14 @@ def test_stamps_that_go_back_start_afresh():
         assert watch(follow, plan, path, start, 1, place=place)[:, 0].max() < 0.03
 
 
+def test_stamps_that_stall_neither_hold_the_pose_back_nor_keep_a_lost_dock():
+    follow, rng = follower(TRAPEZOID), np.random.default_rng(0)
+    for step in drive(room(TRAPEZOID), URG, steady((-1.0, 0, 0), (0.1, 0, 0)), 1, rng):
+        assert error(follow(replace(step, stamp=0.0)), step.pose)[0] < 0.015
+    moved = sweep(room(TRAPEZOID, places=[0.5]), URG, steady((-1.0, 0.3, 0), STILL), 0.0, rng)
+    assert error([follow(moved) for _ in range(15)][-1], moved.pose, 0.5)[0] < 0.02
+
+
 def test_followed_up_to_where_only_its_front_shows():
     spin, plan = Spin(Sensor(720, 360, 10.0, noise=0.003), 0.1), room(TRAPEZOID)
     follow, near = follower(TRAPEZOID), steady((-0.08, 0, 0), STILL)
