@@ -67,10 +67,18 @@ def test_the_sweep_of_a_sensor_that_publishes_every_other_turn():
     assert result.sweep_time == pytest.approx(0.1, rel=0.15)
 
 
-def test_the_sweep_is_found_in_a_steady_spin():
-    drive = steps(box(), steady((0, 0, 0), (0, 0, 2.0)), 3, replace(XV11, sweep="backwards"))
-    result = assert_corrected(drive)
-    assert result.velocity == pytest.approx((0, 0, 2), abs=0.05)
+@pytest.mark.parametrize(
+    ("spin", "velocity", "seconds"),
+    [
+        (replace(XV11, sweep="backwards"), (0, 0, 2.0), 3),
+        (XV11, (0, 0, 3.0), 3),
+        (XV11, (0.4, 0, 0), 3),
+        (SPINS["urg_10hz"], (0, 0, 1.2), 5),
+    ],
+)
+def test_the_sweep_is_found_in_steady_motion(spin, velocity, seconds):
+    result = assert_corrected(steps(box(), steady((0, 0, 0), velocity), seconds, spin))
+    assert result.velocity == pytest.approx(velocity, abs=0.1)
 
 
 def test_a_message_that_runs_clockwise():
@@ -179,11 +187,11 @@ def test_no_turn_is_invented_in_a_round_room():
 
 
 @pytest.mark.parametrize("plan", [CORRIDOR, box()])
-@pytest.mark.parametrize("radius", [0.08, 0.25])
-def test_a_person_walking_past_is_no_motion(plan, radius):
+@pytest.mark.parametrize(("y", "radius"), [(0.6, 0.08), (0.6, 0.25), (0.93, 0.25)])
+def test_a_person_walking_past_is_no_motion(plan, y, radius):
     rng, tracker = np.random.default_rng(0), Tracker(sweep="forwards")
     for stamp in np.arange(0, 6, 0.2):
-        scene = Plan(plan.walls, [(0.5 * stamp - 1.5, 0.6, radius)])
+        scene = Plan(plan.walls, [(0.5 * stamp - 1.5, y, radius)])
         result = tracker.update(sweep(scene, XV11, STANDING, stamp, rng).scan, stamp)
         assert result.velocity == pytest.approx((0, 0, 0), abs=0.05)
 

@@ -134,6 +134,12 @@ def test_ids_outlast_the_first_turn_when_the_sweep_is_still_unknown():
     assert results[-1].walls.id.tolist() == results[4].walls.id.tolist() == [1, 2, 3, 4]
 
 
+def test_a_jolt_makes_no_new_walls():
+    route = stop_and_go([(1.1, (0, 0, 0)), (0.95, (0, 0, 1.5)), (2, (0.3, 0, 0))])
+    steps = list(drive(ROOM, XV11, route, 4, np.random.default_rng(0)))
+    assert all(r.walls.id.tolist() == [1, 2, 3, 4] for r in follow(steps, sweep="forwards"))
+
+
 def test_the_covariance_holds_the_true_wall():
     steps = list(drive(ROOM, XV11, steady((0, 0, 0), (0.2, 0, 0.6)), 20, np.random.default_rng(0)))
     squares = []

@@ -78,7 +78,7 @@ def _examine(m: MapRef, index: cython.int, beams: Beams, labels: cython.p_int) -
         rival: cython.bint = (
             0 <= row < m.sighting_count and m.sightings[row].wall != index and behind > -RIVAL
         )
-        depth = thickness + (3 * m.wobble + 0.5 * m.skew) * r.range
+        depth = thickness + (3 * m.wobble + 0.5 * m.skew + m.jolt) * r.range
         if rival or behind > depth:
             kind = Kind.EDGE if behind > depth else Kind.HIDDEN
             run = Opening(run.low if run.beams else at, at, run.beams + 1, kind)

@@ -41,6 +41,9 @@ cdef class Corrector:
     cdef double skips  # evidence that the driver leaves out turns, and stamps as if it did not
     cdef bint skipped  # whether it did before this scan
     cdef double jitter  # m/s of stir by which such changes differ: the noise of the estimate
+    cdef double jolt  # by how much the last change exceeded that
+    cdef double winding  # the integral of the yaw rate's square, up to the scan before the last
+    cdef double span  # rad of the last scan
     cdef bint still  # whether the motion is lost in that noise
     cdef int matched  # scans in a row
     cdef double since_key  # s

@@ -80,8 +80,12 @@ class Corrector:
         if self.since_key >= KEY_INTERVAL and not settled:
             self.since_key = 0.0
             velocity = scaled(added(self.mean, self.last_mean, 1.0), 0.5)
-            remember(cython.address(self.timing), self.match.before, self.last_pose, velocity)
-            vote(cython.address(self.timing), self.clock.period / (2 * pi), self.beams.way)
+            t, full_pace = cython.address(self.timing), self.clock.period / (2 * pi)
+            if fabs(self.pace - t.used_pace) > 0.3 * full_pace:
+                t.key_count = 0
+            t.full_pace, t.used_pace, t.span = full_pace, self.pace, self.span
+            remember(t, self.match.before, self.last_pose, velocity, self.winding)
+            vote(t, self.beams.way)
 
 
 @cython.cfunc
@@ -92,6 +96,7 @@ def _start_afresh(c: Corrector) -> cython.void:
     c.stride = c.lead = c.pose = pose_after(no_twist())
     c.matched = c.timing.key_count = 0
     c.mean = c.drift = no_twist()
+    c.winding = c.jolt = 0.0
 
 
 @cython.cfunc
@@ -166,10 +171,13 @@ def _choose_motion(c: Corrector, given: TwistRef) -> cython.void:
 @cython.cfunc
 def _note_velocity(c: Corrector, mean: Twist) -> cython.void:
     """A robot's velocity is smooth but for a few jolts, so the rest of its roughness is noise."""
-    change = added(mean, c.mean, -1.0)
+    change, c.jolt = added(mean, c.mean, -1.0), 0.0
+    c.winding += c.mean.turn * c.mean.turn * c.interval
     if c.matched >= 2:
         rough = min(stir(added(change, c.change, -1.0)), 1.5 * c.jitter + 0.08)
-        c.jitter += max(0.05, 1.0 / (c.matched + 3)) * (1.2 * rough - c.jitter)
+        c.jolt = stir(added(change, c.change, -1.0)) - rough
+        excess = 1.6 * rough - c.jitter  # it falls faster than it rises, so that jolts count little
+        c.jitter += excess * max(0.03 if excess > 0 else 0.1, 1.0 / (c.matched + 3))
     c.last_mean, c.mean, c.change = c.mean, mean, change
     c.drift = added(c.drift, added(mean, c.drift, -1.0), c.interval / (c.interval + 0.5))
 
@@ -178,6 +186,7 @@ def _note_velocity(c: Corrector, mean: Twist) -> cython.void:
 def _choose_pace(c: Corrector) -> cython.void:
     """What the user says comes first, then what the data show, and the message last."""
     t, span = cython.address(c.timing), c.beams.last - c.beams.first
+    c.span = min(span, 2 * pi)
     full, stated = c.clock.period / (2 * pi), c.beams.stated_pace
     usual = stated if 0.7 * full < stated < 1.1 * full or (not full and stated < 0.2) else full
     pace = 0.0

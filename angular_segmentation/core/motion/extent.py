@@ -23,6 +23,8 @@ def move_ends(m: MapRef, index: cython.int, step: float, anew: cython.bint) -> c
     """To those of its outermost segments. If `anew`, the old ends count for nothing."""
     wall = m.walls + index
     radius = wall.line.radius
+    if m.bent and wall.id:
+        return
     dense = sqrt(max(SPARSE * radius / (step + 1e-9) - radius * radius, 0.0))
     for side in range(2):
         outwards, at, end = 2 * side - 1, 0.0, cython.address(wall.ends[side])

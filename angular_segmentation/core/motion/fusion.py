@@ -35,7 +35,7 @@ def absorb(m: MapRef, index: cython.int) -> cython.void:
     s = m.sightings + index
     reach = length(s.line.radius, max(-s.ends[0], s.ends[1]))
     tolerance = SAME_WALL + min(s.rms_error + 4 * m.wobble * reach, 0.12)
-    s.wall, nearest, least = -1, -1, tolerance + m.skew * reach
+    s.wall, nearest, least = -1, -1, tolerance + (m.skew + m.jolt) * reach
     for k in range(m.count):
         apart = misfit(m.walls + k, s)
         if apart < tolerance:
@@ -54,7 +54,8 @@ def absorb(m: MapRef, index: cython.int) -> cython.void:
     _refit(wall, _moments(s))
     wall.rms_error += FOLLOW * (s.rms_error - wall.rms_error)
     wall.point_count = s.point_count + (wall.point_count if wall.sighted else 0)
-    wall.evidence += min(s.point_count / CONVINCING, 2 * (s.ends[1] - s.ends[0]))
+    evidence = min(s.point_count / CONVINCING, 2 * (s.ends[1] - s.ends[0]))
+    wall.evidence += min(evidence, 0.4) if m.bent else evidence
     wall.sighted = True
 
 

@@ -104,6 +104,8 @@ def _read(m: MapRef, lines: Any) -> cython.void:
         # The floors keep the weights finite for a scan that has no noise.
         s.variance = max(covariance[4 * i] - s.centre * covariance[4 * i + 1], 0.0) + 1e-6
         s.angle_variance = covariance[4 * i + 3] + 1e-5 / ((s.ends[1] - s.ends[0]) ** 2 + 1e-6)
+        s.variance += m.jolt * m.jolt * (radius[i] * radius[i] + s.centre * s.centre)
+        s.angle_variance += m.jolt * m.jolt
     for i in range(n):
         for j in range(n):
             if fabs(end[2 * i] - start[2 * j]) + fabs(end[2 * i + 1] - start[2 * j + 1]) < 1e-6:
@@ -126,6 +128,9 @@ def _allow_for_skew(m: MapRef, c: Corrector, skewed: cython.bint) -> cython.void
     m.skew *= exp(-c.elapsed) if uncorrected or skewed else 0.0
     if (uncorrected or skewed) and not c.still:
         m.skew = max(m.skew, min(0.4 * stir(c.used.velocity) * c.clock.period, 0.25))
+    # No smooth motion corrects a scan in which the robot jolted.
+    m.jolt = 0.0 if skewed else min(0.15 * c.jolt * c.sweep_time, 0.15)
+    m.bent = m.jolt > 0.015
 
 
 @cython.cfunc

@@ -5,7 +5,7 @@ and an error in one estimate is not handed on to the next.
 """
 
 import cython
-from cython.cimports.angular_segmentation.core.kit.geometry import Vector, cross
+from cython.cimports.angular_segmentation.core.kit.geometry import Vector, cross, distance
 from cython.cimports.angular_segmentation.core.motion.algebra import (
     Equations,
     Matrix,
@@ -36,7 +36,8 @@ from cython.cimports.libc.math import fabs, pi
 
 LOOSE = cython.declare(cython.double, 0.1)  # the weight of a facet that may be a person's
 FACING = cython.declare(cython.double, 0.35)  # the cosine from which a facet shows a motion
-WITNESSES = cython.declare(cython.double, 0.9)  # facets, squarely faced, that make a motion visible
+WITNESSES = cython.declare(cython.double, 0.4)  # facets, squarely faced, that make a motion visible
+PERSON = cython.declare(cython.double, 0.65)  # m
 WIDEST_TURN = cython.declare(cython.int, 44)  # degrees; any more, and a square room fits twice
 
 
@@ -102,19 +103,32 @@ def find_blind_ways(match: MatchRef) -> cython.void:
 
     match.blind_count = 0
     for i in range(3):
-        way, witnesses = Twist(axes.at[i][0], axes.at[i][1], axes.at[i][2]), 0.0
-        for k in range(match.pair_count):
-            p = match.pairs + k
-            shift = Vector(way.x - way.turn * p.at.y / LEVER, way.y + way.turn * p.at.x / LEVER)
-            least = min(fabs(dot(shift, p.normal)), fabs(dot(shift, p.other_normal)))
-            size = dot(shift, shift) + 0.01
-            if least * least > FACING * FACING * size:
-                witnesses += p.weight * least * least / size
-                if witnesses >= WITNESSES:
-                    break
-        if witnesses < WITNESSES:
+        way = Twist(axes.at[i][0], axes.at[i][1], axes.at[i][2])
+        if not _shown(match, way):
             match.blind[match.blind_count] = way
             match.blind_count += 1
+
+
+@cython.cfunc
+def _shown(match: MatchRef, way: Twist) -> cython.bint:
+    """It takes facets in two places, because a person next to a wall seems to be part of it."""
+    first, here, elsewhere = Vector(0, 0), 0.0, 0.0
+    for k in range(match.pair_count):
+        p = match.pairs + k
+        shift = Vector(way.x - way.turn * p.at.y / LEVER, way.y + way.turn * p.at.x / LEVER)
+        least = min(fabs(dot(shift, p.normal)), fabs(dot(shift, p.other_normal)))
+        share = least * least / (dot(shift, shift) + 0.01)
+        if share < FACING * FACING:
+            continue
+        if here < WITNESSES and distance(p.at, first) > PERSON:
+            first, here = p.at, 0.0
+        if distance(p.at, first) <= PERSON:
+            here += p.weight * share
+        else:
+            elsewhere += p.weight * share
+        if elsewhere >= WITNESSES:
+            return True
+    return False
 
 
 @cython.cfunc

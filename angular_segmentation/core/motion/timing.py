@@ -1,25 +1,13 @@
 """Which way the sweep runs and how long it takes, from the scans alone.
 
-Two scans that were taken a second or so apart, in different motion or facing different ways, are
+Two scans that were taken a second or a few apart, in different motion or facing different ways, are
 skewed differently. Only the right pace makes them agree. Each such pair casts a vote.
 """
 
 import cython
-from cython.cimports.angular_segmentation.core.kit.geometry import Vector, cross, length
-from cython.cimports.angular_segmentation.core.motion.algebra import (
-    Equations,
-    Matrix,
-    clear,
-    invert,
-    observe,
-    solve,
-)
+from cython.cimports.angular_segmentation.core.kit.geometry import Vector, length
 from cython.cimports.angular_segmentation.core.motion.facets import (
-    FacetRef,
     SketchRef,
-    agreement,
-    partner,
-    scatter_at,
 )
 from cython.cimports.angular_segmentation.core.motion.rigid import (
     Pose,
@@ -27,129 +15,78 @@ from cython.cimports.angular_segmentation.core.motion.rigid import (
     added,
     bearing_of,
     composed,
-    dot,
     inverse,
-    minus,
-    placed,
-    pose_after,
-    scaled,
     stir,
-    turned,
 )
-from cython.cimports.angular_segmentation.core.motion.timing import KEYS, VOTES, KeyRef, TimingRef
+from cython.cimports.angular_segmentation.core.motion.timing import (
+    KEYS,
+    RECENT,
+    VOTES,
+    KeyRef,
+    TimingRef,
+)
+from cython.cimports.angular_segmentation.core.motion.trials import from_pair, from_seam
 from cython.cimports.libc.math import fabs, pi, sqrt
 
-Trial = cython.struct(pace=cython.double, variance=cython.double, fit=cython.double)
-
-LEAST_CONTRAST = cython.declare(cython.double, 0.01)  # m by which a pair's skews have to differ
-SHARED_ERROR = cython.declare(cython.double, 3.0)  # facets that err together
+LEAST_CONTRAST = cython.declare(cython.double, 0.004)  # m by which a pair's skews have to differ
+VAGUEST = cython.declare(cython.double, 0.5)  # error of a vote, as a share of the full pace
 LEAST_VOTES = cython.declare(cython.int, 3)
 
 
 @cython.cfunc
-def remember(t: TimingRef, sketch: SketchRef, pose: Pose, velocity: Twist) -> cython.void:
-    t.newest, t.key_count = (t.newest + 1) % KEYS, min(t.key_count + 1, KEYS)
-    key = t.keys + t.newest
-    key.sketch, key.pose, key.velocity = sketch[0], pose, velocity
+def remember(
+    t: TimingRef, sketch: SketchRef, pose: Pose, velocity: Twist, winding: float
+) -> cython.void:
+    key = t.keys + t.key_count % RECENT
+    key.sketch, key.pose, key.velocity, key.winding = sketch[0], pose, velocity, winding
+    if t.key_count % 4 == 0:
+        t.keys[RECENT + t.key_count // 4 % (KEYS - RECENT)] = key[0]
+    t.key_count += 1
+    if t.key_count == 8 * RECENT * KEYS:  # the same slots follow, and the count stays small
+        t.key_count //= 2
 
 
 @cython.cfunc
-def vote(t: TimingRef, full_pace: float, way: float) -> cython.void:
-    """Compare the newest key with an older one. `full_pace` is a turn for each scan."""
-    t.skipped += 1
-    if t.known and t.skipped < (8 if t.error < 0.05 * full_pace else 3):
+def vote(t: TimingRef, way: float) -> cython.void:
+    """Compare the newest key with an older one. `way` is -1 for a message that runs clockwise."""
+    t.skipped = min(t.skipped + 1, 8)
+    if t.known and t.skipped < (8 if t.error < 0.05 * t.full_pace else 3):
         return
-    new, old = t.keys + t.newest, _most_telling(t, 2 * pi * full_pace)
-    if not old:
-        return
+    new, full_pace = t.keys + (t.key_count - 1) % RECENT, t.full_pace
+    trial = from_pair(t, new, _most_telling(t, new))
+    if not trial.variance < (VAGUEST * full_pace) ** 2 and not t.known:
+        trial = from_seam(t, new)
     t.skipped = 0
-    trials = cython.declare(Trial[3])
-    best = 0
-    for i in range(3):
-        trials[i] = _fit(new, old, (i - 1) * full_pace, full_pace)
-        if trials[i].fit > trials[best].fit:
-            best = i
-    for i in range(3):
-        rival: cython.bint = fabs(trials[i].pace - trials[best].pace) > 0.5 * full_pace
-        if rival and trials[i].fit > 0.95 * trials[best].fit:
-            return
-    pace, variance = trials[best].pace, trials[best].variance
-    if trials[best].fit < 0.25 or not variance < (0.5 * full_pace) ** 2:
+    if not trial.variance < (VAGUEST * full_pace) ** 2:
         return
-    t.votes[t.next_vote], t.weights[t.next_vote] = (
-        way * pace,
-        1 / (variance + (0.1 * full_pace) ** 2),
-    )
+    t.votes[t.next_vote] = way * trial.pace
+    t.weights[t.next_vote] = 1 / (trial.variance + (0.1 * full_pace) ** 2)
     t.next_vote, t.vote_count = (t.next_vote + 1) % VOTES, min(t.vote_count + 1, VOTES)
     if t.vote_count >= LEAST_VOTES:
         _count(t, full_pace)
 
 
 @cython.cfunc
-def _most_telling(t: TimingRef, period: float) -> KeyRef:
-    new, most = t.keys + t.newest, LEAST_CONTRAST
+def _most_telling(t: TimingRef, new: KeyRef) -> KeyRef:
+    """The key whose skew differs most from that of the new one, where both see the same."""
     best: KeyRef = cython.NULL
-    for age in range(1, t.key_count):
-        old = t.keys + (t.newest + KEYS - age) % KEYS
+    most, speed = LEAST_CONTRAST, length(new.velocity.x, new.velocity.y)
+    for i in range(KEYS):
+        old = t.keys + i
+        if (i if i < RECENT else 4 * (i - RECENT)) >= t.key_count:
+            continue
         apart = composed(inverse(old.pose), new.pose)
         shift, turn = length(apart.at.x, apart.at.y), fabs(bearing_of(Vector(apart.cos, apart.sin)))
-        contrast = stir(added(new.velocity, old.velocity, -1.0))
-        contrast += stir(new.velocity) * min(0.3 * (turn + shift), 0.6)
-        if shift < 1.0 and contrast * period > most:
-            best, most = old, contrast * period
+        # What one scan saw at its start and the other at its end tells even in a steady turn.
+        across = max(turn + t.span - 2 * pi, 0.0)
+        shared = max(t.span - turn + across, 0.0) / (2 * pi)
+        contrast = stir(added(new.velocity, old.velocity, -1.0)) * shared * shared
+        contrast += 0.3 * stir(new.velocity) * min(across, 1.5)
+        contrast += 0.15 * speed * (turn + shift) * shared
+        contrast *= 2 * pi * t.full_pace / (1 + 0.25 * shift * shift)
+        if contrast > most:
+            best, most = old, contrast
     return best
-
-
-@cython.cfunc
-def _fit(new: KeyRef, old: KeyRef, pace: float, full_pace: float) -> Trial:
-    """The pace, near the one given, and the pose between the keys that make them agree best."""
-    slope, step = cython.declare(cython.double[4]), cython.declare(cython.double[4])
-    equations, covariance = cython.declare(Equations), cython.declare(Matrix)
-    other: FacetRef = cython.NULL
-    between, fit, slack = composed(inverse(old.pose), new.pose), 0.0, 8.0
-    for _ in range(6):
-        clear(cython.address(equations))
-        squares, inliers = 0.0, 1e-9
-        fit, turn = 0.0, bearing_of(Vector(between.cos, between.sin))
-        for k in range(new.sketch.probe_count):
-            probe = new.sketch.facets + new.sketch.probes[k]
-            pose = composed(between, pose_after(scaled(new.velocity, pace * probe.phase)))
-            place, facing = placed(pose, probe.at), turned(pose, probe.normal)
-            scatter, phase = scatter_at(probe.range), probe.phase + turn
-            for _ in range(3):
-                back = pose_after(scaled(old.velocity, -pace * phase))
-                at, normal = placed(back, place), turned(back, facing)
-                other = partner(cython.address(old.sketch), at, normal, 0.2 + 4 * slack * scatter)
-                if not other or fabs(other.phase - phase) < 0.04:
-                    break
-                phase, other = other.phase, cython.NULL
-            if not other:
-                continue
-            error = dot(minus(at, other.at), other.normal)
-            fit += agreement(error, 1.5 * scatter)
-            weight = agreement(error, 2 * slack * scatter) / scatter
-            squares, inliers = squares + (weight * error) ** 2, inliers + (weight * scatter) ** 2
-            slope[0], slope[1], slope[2] = facing.x, facing.y, cross(place, facing)
-            slope[3] = probe.phase * _approach(new.velocity, probe.at, probe.normal)
-            slope[3] -= phase * _approach(old.velocity, at, normal)
-            observe(cython.address(equations), 4, slope, error, weight * weight)
-        for i in range(4):  # what the scans do not show stays as it is
-            equations.information.at[i][i] += 100.0 if i < 3 else 1 / (full_pace * full_pace)
-        if not solve(cython.address(equations), 4, step):
-            return Trial(pace, 1e30, 0.0)
-        between = composed(pose_after(Twist(step[0], step[1], step[2])), between)
-        pace, slack = min(max(pace + step[3], -2 * full_pace), 2 * full_pace), max(slack / 2, 1.0)
-    invert(cython.address(equations.information), 4, cython.address(covariance))
-    information = max(1 / covariance.at[3][3] - 1 / (full_pace * full_pace), 1e-9)
-    variance = SHARED_ERROR * max(squares / inliers, 0.1) / information
-    return Trial(pace, variance, fit / max(new.sketch.probe_count, 1))
-
-
-@cython.cfunc
-@cython.inline
-@cython.exceptval(check=False)
-def _approach(velocity: Twist, at: Vector, normal: Vector) -> float:
-    return velocity.x * normal.x + velocity.y * normal.y + velocity.turn * cross(at, normal)
 
 
 @cython.cfunc

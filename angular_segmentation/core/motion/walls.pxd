@@ -52,6 +52,8 @@ ctypedef struct Map:
     int min_points
     double wobble  # how far segments lie from their walls, for each metre of range
     double skew  # and how much farther they may, while the scans cannot be corrected
+    double jolt  # or because this one is bent
+    bint bent  # so much that it should neither found walls nor move their ends
     unsigned int last_id
     int count, sighting_count
     Wall walls[MOST_WALLS]
