@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Sequence
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -37,7 +38,7 @@ class Tracker:
         if not 0 <= sweep_time <= MAX_SWEEP_TIME:
             raise ValueError(f"sweep_time must be 0 to {MAX_SWEEP_TIME:g} s, not {sweep_time}")
         self._segmenter = Segmenter(parameters)
-        self._corrector = Corrector(self.parameters, str(sweep), sweep_time)
+        self._corrector: Any = Corrector(self.parameters, str(sweep), sweep_time)
         self._keeper = Keeper(self.parameters)
         self._segmentation: Segmentation | None = None
         self._line_count = 0

@@ -1,5 +1,7 @@
 """The returns of the latest scan, each with the beam that it came along."""
 
+# mypy: disable-error-code="attr-defined, has-type"
+
 from typing import Any
 
 import cython

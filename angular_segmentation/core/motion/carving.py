@@ -9,6 +9,7 @@ from cython.cimports.angular_segmentation.core.kit.geometry import (
     point_at,
 )
 from cython.cimports.angular_segmentation.core.motion.beams import Beams
+from cython.cimports.angular_segmentation.core.motion.carving import Findings, FindingsRef, Opening
 from cython.cimports.angular_segmentation.core.motion.rigid import bearing_of, whole_turn
 from cython.cimports.angular_segmentation.core.motion.walls import (
     MOST_WALLS,
@@ -18,11 +19,6 @@ from cython.cimports.angular_segmentation.core.motion.walls import (
     new_end,
     size_of,
 )
-
-# A stretch of a wall, and the beams that speak against it.
-Opening = cython.struct(low=cython.double, high=cython.double, beams=cython.int, kind=Kind)
-Findings = cython.struct(widest=Opening, low=Opening, high=Opening, support=cython.int)
-FindingsRef = cython.typedef(cython.pointer(Findings))
 
 RIVAL = cython.declare(cython.double, 0.12)  # m; another wall this close in front takes its place
 MARGIN = cython.declare(cython.double, 0.03)  # m at each end, where beams prove nothing

@@ -1,5 +1,7 @@
 """From a skewed scan to the one that a sensor standing still at its stamp would have taken."""
 
+# mypy: disable-error-code="attr-defined, has-type"
+
 from typing import Any
 
 import cython
@@ -175,7 +177,9 @@ def _note_velocity(c: Corrector, mean: Twist) -> cython.void:
     c.winding += c.mean.turn * c.mean.turn * c.interval
     if c.matched >= 2:
         rough = min(stir(added(change, c.change, -1.0)), 1.5 * c.jitter + 0.08)
+        latest = scaled(c.odometer.motion.acceleration, c.interval)  # shows a jolt a scan sooner
         c.jolt = stir(added(change, c.change, -1.0)) - rough
+        c.jolt = max(c.jolt, stir(added(latest, c.change, -1.0)) - 3 * c.jitter - 0.1)
         excess = 1.6 * rough - c.jitter  # it falls faster than it rises, so that jolts count little
         c.jitter += excess * max(0.03 if excess > 0 else 0.1, 1.0 / (c.matched + 3))
     c.last_mean, c.mean, c.change = c.mean, mean, change

@@ -45,9 +45,8 @@ def move_ends(m: MapRef, index: cython.int, step: float, anew: cython.bint) -> c
         gain = outwards * (at - end.at)
         # Sparse beams now and then carry a segment past a doorway. What only they have seen is
         # slow to come, and quick to go.
-        if outwards * at > max(dense, sure) and gain > 0.3 * spacing:
-            at = outwards * max(outwards * end.at + 0.3 * spacing, sure)
-            kind = kind if gain < spacing else Kind.HIDDEN
+        if outwards * at > max(dense, sure) and gain > 1.2 * spacing:
+            at, kind = outwards * max(outwards * end.at + 0.3 * spacing, sure), Kind.HIDDEN
         elif gain < -1.2 * spacing and spacing > 0.5 * SPARSE and end.vague > NEAR_END:
             end[0] = new_end(outwards * max(outwards * end.at + 0.5 * gain, sure), Kind.HIDDEN, 0.1)
         _move_end(end, at, kind, outwards)
