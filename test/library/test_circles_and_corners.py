@@ -7,7 +7,9 @@ import pytest
 
 from angular_segmentation import Scan
 from angular_segmentation.simulation import SENSORS, Plan, observations
-from testbed.scenes import EXACT, FINE, NOISY, box, look, path, segment
+from testbed import round_things
+from testbed.round_things import NOT_ROUND, POLES, circle_rates
+from testbed.scenes import EXACT, FINE, NOISY, box, changed, look, path, segment, without
 from testbed.trials import pillar_scores
 
 
@@ -42,6 +44,55 @@ def test_a_round_room_is_one_circle_and_no_line(radius):
 def test_straight_walls_make_no_circles(plan, sensor):
     found = [len(segment(seen.scan).circles) for seen in observations(plan, sensor, 20, seed=10)]
     assert sum(found) == 0
+
+
+@pytest.mark.parametrize("pole", POLES)
+def test_a_thin_pole_is_a_circle(pole):
+    found, false = circle_rates(POLES[pole], 30, seed=11)
+    assert found >= 0.9
+    assert false <= 0.04
+
+
+@pytest.mark.parametrize("thing", NOT_ROUND)
+def test_flat_faces_and_rounded_corners_make_no_circles(thing):
+    assert circle_rates(NOT_ROUND[thing], 20, seed=12) == (0, 0)
+
+
+def test_a_pillar_behind_a_leg_is_one_circle():
+    circles = segment(look(Plan([], [(2, 0, 0.4), (1, 0, 0.015)]), FINE)).circles
+    assert circles.radius == pytest.approx([0.4], abs=0.01)
+
+
+def test_a_pillar_half_sunk_in_a_wall_is_a_circle():
+    circles = segment(look(Plan([(2, -2, 2, 2)], [(2, 0, 0.3)]), FINE)).circles
+    assert circles.radius == pytest.approx([0.3], abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_glint_and_a_lost_beam_do_not_tip_a_circle_of_few_returns(seed):
+    plan = box()
+    plan.discs.append((2, 0, 0.2))
+    scan = without(look(plan, NOISY, seed), 182)
+    glint = changed(scan, ranges=scan.ranges + 0.03 * (np.arange(360) == 180))
+    assert segment(glint).circles.center == pytest.approx(np.array([[2, 0]]), abs=0.05)
+
+
+@pytest.mark.parametrize("sensor", SENSORS)
+def test_a_curved_wall_is_a_circle_or_keeps_its_segments(sensor):
+    turn = np.radians(np.linspace(-22.5, 22.5, 30))
+    wall = path(*np.column_stack([2 * np.cos(turn), 2 * np.sin(turn)]))
+    for seed in range(10):
+        result = segment(look(wall, SENSORS[sensor], seed))
+        assert len(result.circles) + len(result.lines) > 0
+
+
+def test_a_standing_sensor_keeps_its_circles(data):
+    pytest.importorskip("rosbags")
+    kept = [
+        each for name in round_things.STANDING for each in round_things.circles_kept(data, name)
+    ]
+    assert len(kept) >= 350  # dropping them is no way to be steady
+    assert np.mean(kept) >= round_things.LEAST_KEPT
 
 
 @pytest.mark.parametrize("sensor", [EXACT, NOISY, FINE], ids=["exact", "noisy", "fine"])
