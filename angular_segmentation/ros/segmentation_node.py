@@ -1,5 +1,6 @@
 """The lifecycle node that turns laser scans into line segments, circles, corners and walls."""
 
+import os
 from contextlib import ExitStack
 from dataclasses import replace
 
@@ -75,34 +76,40 @@ class SegmentationNode(ManagedNode):
         return [name for name in TOPICS if self.settings(InputSettings).input in (name, "auto")]
 
     def _answer(self, scan: Arrival) -> bool:
+        """Publish what a robot steers by first, and what a person looks at last."""
         out, header, self._frame_problem = self._outlets, scan.header, ""
-        if not (wanted := out.wanted()):
+        wants_segments = out.is_wanted("line_segments")
+        if not (wants_segments or out.wanted()):
+            self._tracking.skip()
             return False
-        style, deskew = self.settings(MarkerSettings), self.settings(TrackingSettings).deskew
-        extras = {
-            "circles": "circles" in wanted or "circle_markers" in wanted,
-            "corners": "corners" in wanted or "corner_markers" in wanted,
-            "stages": "line_markers" in wanted and style.needs_stages,
-        }
-        if deskew:
-            result = self._tracking.correct(scan, **extras)
-        else:
-            result = self._segmenter.segment(scan.geometry, **extras)
-
-        # What a robot steers by goes out first, and what a person looks at last.
-        if "line_segments" in wanted:
+        deskew = self.settings(TrackingSettings).deskew
+        result = self._tracking.correct(scan) if deskew else self._segmenter.segment(scan.geometry)
+        if wants_segments:
             labels = scan.relabel(result.labels) if scan.relabel else result.labels
             out.publish("line_segments", messages.line_segment_list(header, result.lines, labels))
+            os.sched_yield()  # The subscriber is often woken on this core, behind the work below.
+
+        wanted, style = out.wanted(), self.settings(MarkerSettings)
+        (self._tracking.segmenter if deskew else self._segmenter)._add(
+            result,
+            circles="circles" in wanted or "circle_markers" in wanted,
+            corners="corners" in wanted or "corner_markers" in wanted,
+            stages="line_markers" in wanted and style.needs_stages,
+        )
         if "circles" in wanted:
             out.publish("circles", messages.circle_list(header, result))
         if "corners" in wanted:
             out.publish("corners", messages.corner_list(header, result))
+
         if wanted & _WALL_TOPICS:
             if not deskew:
                 self._tracking.correct(scan)
             self._publish_walls(header, self._tracking.track().walls, wanted)
         elif deskew:
             self._tracking.track()
+        else:
+            self._tracking.skip()
+
         if "line_markers" in wanted:
             points = self._tracking.points() if deskew else scan.geometry
             out.draw("line_markers", header, draw_lines(points, result, style))

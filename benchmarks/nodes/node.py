@@ -1,9 +1,9 @@
 """Latency, processor time and memory of the node, beside an rclpy node that does nothing.
 
 Latency runs from publishing a 1081-beam scan to holding its segments as Python objects in another
-process. The sensor moves, and the node corrects for that and keeps its bond. The nodes take turns,
-so that whatever else the machine does affects them alike. Other topics are received but not
-decoded: RViz does that in C++, in a process of its own.
+process. The sensor moves, and the node corrects for that and keeps its bond. The nodes take turns
+in a random order, so that whatever else the machine does affects them alike. Other topics are
+received but not decoded: RViz does that in C++, in a process of its own.
 """
 
 import sys
@@ -53,9 +53,9 @@ def round_trip(feed: Feed, scan: object) -> tuple[float, float]:
     return 1e3 * (segments - began), 1e3 * (time.perf_counter() - began)
 
 
-def drives(count: int) -> list[list[tuple[object, object]]]:
+def drives(count: int, rng: np.random.Generator) -> list[list[tuple[object, object]]]:
     """For each plan, the scans and odometry of a drive."""
-    rng, found = np.random.default_rng(0), []
+    found = []
     seconds = (WARM_UP + count // len(PLANS)) * SPIN.period
     for make in PLANS.values():
         steps = [
@@ -68,7 +68,8 @@ def drives(count: int) -> list[list[tuple[object, object]]]:
 
 
 def main(count: int = SCANS) -> bool:
-    plans, times, sweeps = drives(count), [], set()
+    rng = np.random.default_rng(0)
+    plans, times, sweeps = drives(count, rng), [], set()
     # A probe for each node, so that none pays for waiting on the others' topics.
     with ExitStack() as stack:
         nodes, feeds = {}, {}
@@ -87,8 +88,9 @@ def main(count: int = SCANS) -> bool:
         for steps in plans:
             for turn, (scan, odometry) in enumerate(steps):
                 wheels.publish(odometry)
-                trips = [round_trip(feed, scan) for feed in feeds.values()]
-                times += [trips] * (turn >= WARM_UP)
+                trips = {name: round_trip(feeds[name], scan) for name in rng.permutation([*CASES])}
+                if turn >= WARM_UP:
+                    times.append([trips[name] for name in CASES])
             sweeps.add(manager.diagnosis(f"case1/{SEGMENTATION[1]}")[2]["Sweep"])
         used += [node.processor_time for node in nodes.values()]
         memory = np.array([node.memory for node in nodes.values()])

@@ -4,7 +4,7 @@ import pytest
 import rclpy
 from sensor_msgs.msg import LaserScan
 
-from angular_segmentation import Tracker
+from angular_segmentation import Segmenter, Tracker
 from angular_segmentation.ros.runtime.outlets import Outlets
 from angular_segmentation.ros.segmentation_node import SegmentationNode
 from angular_segmentation.ros.wire import messages
@@ -30,9 +30,9 @@ def node(ros):
     rclpy.shutdown()
 
 
-def watch(monkeypatch, owner, name):
+def watch(monkeypatch, owner, name, calls=None):
     """Record the calls of a function, which goes on working."""
-    calls, function = [], getattr(owner, name)
+    calls, function = [] if calls is None else calls, getattr(owner, name)
 
     def recording(*args, **options):
         calls.append((args, options))
@@ -45,20 +45,21 @@ def watch(monkeypatch, owner, name):
 @pytest.mark.parametrize("topic", OUTPUTS)
 def test_only_what_is_subscribed_to_is_computed_and_built(ros, node, monkeypatch, topic):
     feed = Feed(ros, [topic]).connect()
-    segmented = watch(monkeypatch, Tracker, "_correct")
+    added = watch(monkeypatch, Segmenter, "_add")
     built = {name: watch(monkeypatch, messages, name) for name in set(BUILDERS.values())}
     feed.ask(look())
     extras = {"circles": "circle" in topic, "corners": "corner" in topic, "stages": False}
-    assert [options for _, options in segmented] == [extras]
+    assert [options for _, options in added] == [extras]
     assert [name for name, calls in built.items() for _ in calls] == [BUILDERS[topic]]
 
 
-def test_the_segments_go_out_before_the_walls_are_tracked(ros, node, monkeypatch):
-    feed = Feed(ros, OUTPUTS).connect()
-    sent, track, before = watch(monkeypatch, Outlets, "publish"), Tracker._track, []
-    monkeypatch.setattr(Tracker, "_track", lambda self: before.extend(sent) or track(self))
+def test_each_output_goes_before_the_work_that_it_does_not_need(ros, node, monkeypatch):
+    feed, calls = Feed(ros, OUTPUTS).connect(), []
+    for owner, name in [(Outlets, "publish"), (Segmenter, "_add"), (Tracker, "_track")]:
+        watch(monkeypatch, owner, name, calls)
     feed.ask(look())
-    assert [args[1] for args, _ in before] == ["line_segments", "circles", "corners"]
+    steps = [args[1] if isinstance(args[0], Outlets) else type(args[0]) for args, _ in calls]
+    assert steps[:6] == ["line_segments", Segmenter, "circles", "corners", Tracker, "walls"]
 
 
 def test_nothing_is_computed_when_nobody_listens(ros, node, monkeypatch):

@@ -6,6 +6,7 @@ from ...frames import Robot
 from ...node_settings import SweepSettings
 from ...parameters import Parameters
 from ...results import Floats, Segmentation
+from ...segmenter import Segmenter
 from ...tracked import Tracked, Walls
 from ...tracker import Tracker
 from .scans import Arrival
@@ -33,19 +34,28 @@ class Tracking:
         self._frame: str | None = None
         self._last = None
 
-    def correct(self, scan: Arrival, **extras: bool) -> Segmentation:
+    def correct(self, scan: Arrival) -> Segmentation:
         """The first half of `Tracker.update`, which is all that the segments need."""
         frame, stamp = scan.header.frame_id, scan.header.seconds
         if frame != self._frame:
             self._frame, self._last = frame, None
             self._tracker.reset()
         velocity = self._robot.velocity(frame, stamp, self._last.sweep_time if self._last else 0.0)
-        return self._tracker._correct(scan.geometry, stamp, velocity, **extras)
+        return self._tracker._correct(scan.geometry, stamp, velocity)
 
     def track(self) -> Tracked:
         """The second half. The next scan's correction needs it too."""
         self._last = self._tracker._track()
         return self._last
+
+    def skip(self) -> None:
+        """Note that a scan went by, so that the diagnostics claim no correction."""
+        self._last = None
+
+    @property
+    def segmenter(self) -> Segmenter:
+        """The one that made the result of `correct`, and can add to it."""
+        return self._tracker._segmenter
 
     def points(self) -> Floats:
         """The last scan's points, corrected."""
@@ -58,7 +68,7 @@ class Tracking:
         return replace(walls, id=ids)
 
     def values(self) -> dict[str, object]:
-        """For the diagnostics, of the last scan that was tracked."""
+        """For the diagnostics, of the last scan."""
         last = self._last
         if last is None:
             return {"Velocity": "none", "Sweep": "unknown"}
