@@ -33,6 +33,8 @@ OTHER_SIZES = [
     ("depth_camera", {"distance": 2.0}),
     ("depth_camera", {"distance": 6.5}),
     ("dock_faces", {"distance": 0.6}),
+    ("dock_faces", {"distance": 1.3}),
+    ("dock_faces", {"sigma": 0.008}),
     ("dock_faces", {"outline": (0.08 - 0.15j, 0j, 0.08 + 0.15j)}),
     ("dock_faces", {"outline": (-0.25j, 0.08 - 0.15j, 0.08 + 0.15j, 0.25j)}),
     ("rounded_corners", {"window": 11}),

@@ -9,7 +9,7 @@ from cython.cimports.libc.math import fabs
 # A grazing segment is a wall only if it is in line with another.
 IN_LINE = cython.declare(cython.double, 0.3)  # m, as deep as a door's recess
 NEIGHBOURS = cython.declare(cython.int, 4)  # segments to either side that may be that other
-VAGUE = cython.declare(cython.double, 0.1)  # largest error along the beams, in segment lengths
+VAGUE = cython.declare(cython.double, 0.1)  # error along the beams beyond the noise, in lengths
 
 
 def drop_ghosts(w: Workspace) -> None:
@@ -26,7 +26,9 @@ def _is_real(w: Workspace, k: cython.int) -> cython.bint:
     nearest = length(radius, max(s.low, -s.high, 0.0))
     middle = length(radius, 0.5 * (s.low + s.high))
     # A real wall predicts the range of each beam that hits it, however slanted.
-    if edge_on(s.line, nearest) or s.rms_error * middle >= VAGUE * radius * (s.high - s.low):
+    noise = w.points[w.members[s.members.start]].variance
+    allowed = (VAGUE * (s.high - s.low)) ** 2 + noise
+    if edge_on(s.line, nearest) or (s.rms_error * middle) ** 2 >= allowed * radius * radius:
         return False
     if not grazing(s.line, nearest):
         return True

@@ -54,16 +54,20 @@ def _find_seeds(
         end = start + 1
         while end < stop and _carries_on(w, w.samples + end - 1, w.samples + end):
             end += 1
-        if w.samples[start].distance_cluster < 0:
-            if retries and 1 <= scale < LOOSEST and end - start >= MIN_SAMPLES:
-                # A short wall that is parallel to no other has too few angles to be dense.
-                _find_seeds(w, start, end, scale * LOOSER, retries)
-        elif not _plant(w, start, end):
-            if retries and scale <= 1:
+        if w.samples[start].distance_cluster >= 0:
+            bent: cython.bint = not _plant(w, start, end)
+            if bent and retries and scale <= 1:
                 # The cluster merged close angles or close parallel walls.
                 _find_seeds(w, start, end, scale / 2, retries - 1)
-            elif scale < 1:
+            elif bent:
                 _plant_halves(w, start, end)
+        elif end - start >= MIN_SAMPLES:
+            if scale < 1:
+                # What was cut off a bent run is still a wall, though too thin for the smaller eps.
+                _find_seeds(w, start, end, 1.0, 0)
+            elif retries and scale < LOOSEST:
+                # A short wall that is parallel to no other has too few angles to be dense.
+                _find_seeds(w, start, end, scale * LOOSER, retries)
         start = end
 
 

@@ -7,8 +7,6 @@ by how near their ends are, over whatever lies between. A chain of runs is a lay
 
 import cython
 from cython.cimports.angular_segmentation.core.kit.geometry import (
-    Vector,
-    cross,
     distance,
     no_moments,
     with_point,
@@ -92,13 +90,14 @@ def _far_corner(w: Workspace, size: cython.int) -> cython.int:
             beside += w.returns[_listed(w, size, i + 1)].range
             if w.returns[w.members[i]].range + 1e-12 * beside > best:
                 farthest, best = i, w.returns[w.members[i]].range + 1e-12 * beside
-    arm, corner, best = 2 + size // 100, farthest, 0.0
+    arm, corner, best = 2 + size // 100, farthest, -2.0
     for i in range(farthest - 2 * arm, farthest + 2 * arm + 1):
         a, b = w.returns[_listed(w, size, i - arm)].at, w.returns[_listed(w, size, i + arm)].at
-        p, chord = w.returns[_listed(w, size, i)].at, Vector(b.x - a.x, b.y - a.y)
-        height = (fabs(cross(p, chord)) - fabs(cross(a, chord))) / (distance(a, b) + 1e-30)
-        if height > best:
-            corner, best = i, height
+        p = w.returns[_listed(w, size, i)].at
+        cosine = (a.x - p.x) * (b.x - p.x) + (a.y - p.y) * (b.y - p.y)
+        cosine /= distance(a, p) * distance(b, p) + 1e-30
+        if cosine > best:
+            corner, best = i, cosine
     return (corner + 8 * size) % size
 
 
