@@ -38,7 +38,7 @@ def room() -> Scan:
     plan.path(np.array([(-0.9, 2.0), (-2.4, 2.0), (-3.4, 1.2), *bowed, (4, 2.0), (0.0, 2.0)]))
     plan.path(np.array([(-2.5, 3.0), (1.0, 3.0)]))
     plan.box(np.array([1.9, 0.8]), np.array([0.9, 0.6]), 1.1)
-    plan.discs += [(-2.1, -0.6, 0.55), (1.9, -0.6, 0.2), (0.3, -1.0, 0.03), (0.8, -1.2, 0.03)]
+    plan.discs += [(-2.4, -0.7, 0.8), (1.9, -0.6, 0.2), (0.3, -1.0, 0.03), (0.8, -1.2, 0.03)]
     sensor = replace(SENSORS["urg_681"], beams=1440, fov_deg=360, noise=0.006, spurious=0.0)
     return with_mixed_pixels(observe(plan, sensor, np.random.default_rng(1), (0, 0, 0))).scan
 
@@ -80,7 +80,7 @@ def refinement(scan: Scan) -> None:
             segmenter = Segmenter(Parameters())
             result = segmenter.segment(scan, circles=not later, corners=not later)
         panels.set_up_map(axes, View(-3.7, -2.2, 4.3, 3.3))
-        panels.draw_result(axes, points, result)
+        panels.draw_result(axes, points, result, None)
         panels.set_heading(axes, f"{title}: {len(result.lines)} lines")
     figure.savefig(IMAGES / "refinement.png", dpi=100)
 
@@ -90,7 +90,7 @@ def interleaved() -> None:
     figure = Figure((13, 7.6), layout="constrained")
     views = {
         "Glass": (SITUATIONS["glass"], {"through": 0.35}, View(-0.3, -2.2, 4.3, 2.2)),
-        "Two lidars": (SITUATIONS["merged_lidars"], {}, View(-6.5, -6.0, 6.5, 6.0)),
+        "Two lidars": (SITUATIONS["merged_lidars"], {}, View(-3.4, -0.3, 1.2, 4.1)),
         "Crop rows": (SITUATIONS["crop_rows"], {}, View(-2.3, -2.2, 2.3, 2.2)),
     }
     for column, (title, (make, sizes, view)) in zip(
@@ -103,8 +103,8 @@ def interleaved() -> None:
             with weakened(layers, "sort_into_layers", lookahead=lookahead):
                 result = Segmenter(Parameters(**case.parameters)).segment(case.scan)
             panels.set_up_map(axes, view)
-            panels.draw_result(axes, case.scan.points(), result)
-            panels.set_heading(axes, f"{title}, {how}: {len(result.lines)} lines")
+            panels.draw_result(axes, case.scan.points(), result, None)
+            panels.set_heading(axes, f"{title}, {how}")
     figure.savefig(IMAGES / "layers.png", dpi=100)
 
 
