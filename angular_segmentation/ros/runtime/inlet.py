@@ -1,7 +1,6 @@
 """A subscription to a sensor's topic that matches any publisher and keeps only the newest."""
 
 from collections.abc import Callable
-from functools import partial
 
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -50,7 +49,7 @@ class Inlet:
             self._subscriptions[reliability] = self._node.create_subscription(
                 self._type,
                 self._name,
-                partial(self._take, reliability),
+                lambda data: self._take(reliability, data),
                 QoSProfile(depth=1, reliability=reliability),
                 event_callbacks=NO_EVENTS,
                 raw=True,

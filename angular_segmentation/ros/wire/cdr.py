@@ -52,14 +52,19 @@ def serialize(message_type: type, fields: Mapping[str, Any]) -> bytes:
 
 
 def serialize_lists(sec: int, nanosec: int, frame_id: str, *lists: NDArray[Any]) -> bytes:
-    """Serialise a header and sequences, each an array of its wire type and aligned to 4 bytes.
+    """Serialise a header and sequences, each a contiguous array with rows aligned to 4 bytes.
 
     `serialize` would do, but this is the shape of what a robot waits for.
     """
     frame = frame_id.encode()
-    parts = [_PREFIX, _HEADER(sec, nanosec, len(frame) + 1), frame, bytes(4 - len(frame) % 4)]
+    parts: list[Any] = [
+        _PREFIX,
+        _HEADER(sec, nanosec, len(frame) + 1),
+        frame,
+        bytes(4 - len(frame) % 4),
+    ]
     for each in lists:
-        parts += _LENGTH(len(each)), each.tobytes()
+        parts += _LENGTH(len(each)), each
     return b"".join(parts)
 
 

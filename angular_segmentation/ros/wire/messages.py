@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import MarkerArray
 
+from ...core import packing
 from ...drawing.markers import Drawing
 from ...results import Indices, Lines, Segmentation
 from ...tracked import Walls
@@ -16,14 +17,13 @@ from .cdr import record_type, serialize, serialize_lists
 from .interfaces import (
     Circle,
     Corner,
-    LineSegment,
     Wall,
 )
 from .readers import Header
 
 
 def line_segment_list(header: Header, lines: Lines, labels: Indices) -> bytes:
-    return _lists(header, _records(LineSegment, lines), labels)
+    return _lists(header, packing.line_segments(lines), labels)
 
 
 def circle_list(header: Header, result: Segmentation) -> bytes:

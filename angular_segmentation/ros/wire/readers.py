@@ -20,6 +20,7 @@ _HEADER, _COUNT, _TWO_COUNTS = Struct("<iII"), Struct("<I"), Struct("<II")
 _SCAN = Struct("<f4xff4xffI")  # angle_min, both increments, both range limits, and the beam count
 _FIELD, _BYTE = Struct("<IB3xI"), Struct("<B")  # offset, datatype, count
 _POSE, _TWIST = Struct("<7d288x"), Struct("<6d")  # a covariance lies between them
+_FLOATS = np.dtype("<f4")
 _CUT_SHORT = "the message ends before its contents do"
 
 
@@ -77,7 +78,7 @@ class Reader:
 def scan(message: Reader) -> Scan:
     """A sensor_msgs/LaserScan. The ranges are not copied."""
     angle_min, step, tick, low, high, count = message.unpack(_SCAN)
-    ranges = np.frombuffer(message.block(4 * count), "<f4")
+    ranges = np.frombuffer(message.block(4 * count), _FLOATS)
     return Scan(ranges, angle_min, step, low, high, time_increment=tick)
 
 
