@@ -158,7 +158,7 @@ setup(
             "pillow",
             "pypcd4",
             "pyyaml",
-            "rosbags>=0.11",
+            "rosbags>=0.11,<0.12",  # Its ROS 1 reader is subclassed.
             "tqdm",
         ],
         "test": ["pytest"],  # This is how `colcon test` knows to run it.
