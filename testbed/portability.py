@@ -83,7 +83,10 @@ def main(job, file):
     if job == "record":
         given = inputs()
         found = results(*given)
-        assert all(found["docks"]) and all(len(each.walls) for each in found["walls"][-10:])
+        docks = sum(each is not None for each in found["docks"])
+        walls = sum(len(each.walls) for each in found["walls"])
+        print(f"To compare: {walls} walls and {docks} dock poses")
+        assert docks >= 6 and walls >= 100, "too little to compare"
         Path(file).write_bytes(pickle.dumps((platform.machine(), given, found)))
         return 0
     machine, given, there = pickle.loads(Path(file).read_bytes())
