@@ -12,6 +12,9 @@ _SINGLE, _DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
 
 def real_array(values: ArrayLike, name: str, keep_single: bool = False) -> NDArray[Any]:
     """A contiguous, aligned array of doubles (or singles), copied only if it has to be."""
+    usual = _SINGLE if keep_single else _DOUBLE
+    if type(values) is np.ndarray and values.dtype is usual and values.flags.carray:
+        return values  # this has to be quick
     try:
         array = np.asarray(values)
     except (TypeError, ValueError) as error:
@@ -23,7 +26,7 @@ def real_array(values: ArrayLike, name: str, keep_single: bool = False) -> NDArr
         array = np.where(np.ma.getmaskarray(values), np.nan, array)
     flags = array.flags
     if array.dtype == dtype and flags.c_contiguous and flags.aligned:
-        return array  # the usual case, which has to be quick
+        return array
     with np.errstate(all="ignore"):
         return np.require(array, dtype, ["C", "A"])
 

@@ -24,6 +24,7 @@ def copy(target: Keyed, source: Keyed, n: cython.int) -> cython.void:
 
 
 @cython.cfunc
+@cython.exceptval(check=False)
 def _sort(items: Keyed, spare: Keyed, n: cython.int, deals: cython.int) -> cython.void:
     if n <= FEW:
         _insertion_sort(items, n)
@@ -65,6 +66,7 @@ def _sort(items: Keyed, spare: Keyed, n: cython.int, deals: cython.int) -> cytho
 
 
 @cython.cfunc
+@cython.exceptval(check=False)
 def _insertion_sort(items: Keyed, n: cython.int) -> cython.void:
     for i in range(1, n):
         value, index = items.values[i], items.indices[i]
@@ -76,6 +78,7 @@ def _insertion_sort(items: Keyed, n: cython.int) -> cython.void:
 
 
 @cython.cfunc
+@cython.exceptval(check=False)
 def _merge_sort(items: Keyed, spare: Keyed, n: cython.int) -> cython.void:
     if n <= FEW:
         _insertion_sort(items, n)

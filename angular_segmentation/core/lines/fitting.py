@@ -79,9 +79,9 @@ def _fit(w: Workspace, segment: SegmentRef, weighted: cython.bint) -> cython.voi
         low, high = min(low, at.x), max(high, at.x)
         if weighted:
             square = p.range * p.range
-            share = 1 / ((line.radius + e) ** 2 + SIDEWAYS * square)
-            at.x -= e * t * (line.radius + e) * share
-            weight = square * share / (p.variance + e * e * square * share * STRAY)
+            facing = (line.radius + e) ** 2 + SIDEWAYS * square
+            at.x -= e * t * (line.radius + e) / facing
+            weight = square / (p.variance * facing + e * e * square * STRAY)
         fit = with_point(fit, at, weight)
         x2 = at.x * at.x
         wx2, x3 = weight * x2, x2 * at.x

@@ -43,14 +43,11 @@ def part_at_openings(w: Workspace) -> None:
                 total <= FEW * openings and beams[i] <= 2 * (openings - 1) and gap <= w.open_gap
             ):
                 continue
-            count = add_part(w, count, first, sides[i].start)
-            count = add_part(w, count, sides[i].start + 1, sides[i].stop - 1)  # a recess's back
+            count = add_part(w, count, piece, first, sides[i].start)
+            # Any members in between are the back of a recess.
+            count = add_part(w, count, piece, sides[i].start + 1, sides[i].stop - 1)
             first = sides[i].stop
-        if first == piece.first:
-            w.seeds[count] = piece
-            count += 1
-        else:
-            count = add_part(w, count, first, piece.last)
+        count = add_part(w, count, piece, first, piece.last)
     w.seeds, w.pieces, w.piece_count = w.pieces, w.seeds, count
 
 

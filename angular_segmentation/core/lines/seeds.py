@@ -46,6 +46,7 @@ def find_seeds(w: Workspace, retries: cython.int = 3) -> None:
 
 
 @cython.cfunc
+@cython.exceptval(check=False)
 def _find_seeds(
     w: Workspace, start: cython.int, stop: cython.int, scale: float, retries: cython.int
 ) -> cython.void:
@@ -72,6 +73,7 @@ def _find_seeds(
 
 
 @cython.cfunc
+@cython.exceptval(check=False)
 def _cluster(
     w: Workspace, start: cython.int, stop: cython.int, min_points: cython.int, scale: float
 ) -> cython.void:
@@ -138,6 +140,7 @@ def _plant(w: Workspace, start: cython.int, stop: cython.int) -> cython.bint:
 
 
 @cython.cfunc
+@cython.exceptval(check=False)
 def _plant_halves(w: Workspace, start: cython.int, stop: cython.int) -> cython.void:
     """A smooth bend has no gap in angle or distance, however small the eps."""
     middle = (start + stop) // 2

@@ -38,13 +38,9 @@ def part_at_steps(w: Workspace) -> None:
         if 36 * (scatter_of(piece.moments).across - 0.5 * w.points[middle].variance) > least**2:
             cut = _next_cut(w, piece, first, least)
             while cut >= 0:
-                count, first = add_part(w, count, first, cut - 1), cut
+                count, first = add_part(w, count, piece, first, cut - 1), cut
                 cut = _next_cut(w, piece, first, least)
-        if first == piece.first:
-            w.seeds[count] = piece
-            count += 1
-        else:
-            count = add_part(w, count, first, piece.last)
+        count = add_part(w, count, piece, first, piece.last)
     w.seeds, w.pieces, w.piece_count = w.pieces, w.seeds, count
 
 
@@ -112,8 +108,13 @@ def _least(w: Workspace, i: cython.int) -> float:
 
 
 @cython.cfunc
-def add_part(w: Workspace, row: cython.int, first: cython.int, last: cython.int) -> cython.int:
-    """Put a piece of the members first to last in `seeds`, if they give a line. The next row."""
+def add_part(
+    w: Workspace, row: cython.int, piece: Piece, first: cython.int, last: cython.int
+) -> cython.int:
+    """Put the members first to last in `seeds`, if they give a line. Returns the next row."""
+    if first == piece.first and last == piece.last:
+        w.seeds[row] = piece
+        return row + 1
     moments, count, low, high = no_moments(), 0, last, first
     for i in range(first, last + 1):
         if w.points[i].role == Role.MEMBER:

@@ -19,11 +19,7 @@ def trim_stubs(w: Workspace) -> None:
     for k in range(w.piece_count):
         piece = w.pieces[k]
         first, last = _solid_end(w, piece, piece.first, 1), _solid_end(w, piece, piece.last, -1)
-        if first == piece.first and last == piece.last:
-            w.seeds[count] = piece
-            count += 1
-        else:
-            count = add_part(w, count, first, last)
+        count = add_part(w, count, piece, first, last)
     w.seeds, w.pieces, w.piece_count = w.pieces, w.seeds, count
 
 

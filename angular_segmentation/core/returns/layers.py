@@ -44,6 +44,7 @@ def sort_into_layers(w: Workspace, lookahead: cython.int = 16) -> None:
 
 
 @cython.cfunc
+@cython.exceptval(check=False)
 def _begin(w: Workspace) -> cython.void:
     w.points, w.returns, w.full_turn = w.returns, w.points, w.closed
     w.sums[0] = no_moments()
@@ -102,6 +103,7 @@ def _far_corner(w: Workspace, size: cython.int) -> cython.int:
 
 
 @cython.cfunc
+@cython.exceptval(check=False)
 def _add_layer(
     w: Workspace, used: cython.int, size: cython.int, i: cython.int, way: cython.int
 ) -> cython.void:

@@ -73,6 +73,7 @@ def _beams(w: Workspace, a: PointRef, b: PointRef) -> cython.int:
 
 
 @cython.cfunc
+@cython.exceptval(check=False)
 def _look_ahead(
     w: Workspace, k: cython.int, count: cython.int, lookahead: cython.int
 ) -> cython.void:
