@@ -115,7 +115,7 @@ def test_a_wall_grows_as_the_robot_drives_along_it(odometry):
     (row,) = np.flatnonzero(last.id == first.id[first.radius.argmin()])
     assert last.start[row] + steps[-1].pose[:2] == pytest.approx([-2, -1], abs=0.15)
     lines = results[-1].segmentation.lines
-    assert last.end[row, 0] > lines.end[lines.radius.argmin(), 0] - 0.1 > 4
+    assert last.end[row, 0] > lines.end[lines.end[:, 1] < 0, 0].max() - 0.1 > 4
     assert (last.start_kind[row], last.end_kind[row]) == (1, 2)
 
 

@@ -4,13 +4,19 @@ import cython
 from cython.cimports.angular_segmentation.core.kit.geometry import (
     Vector,
     along,
+    cross,
     distance,
     length,
     offset,
     point_at,
 )
 from cython.cimports.angular_segmentation.core.motion.beams import Beams
-from cython.cimports.angular_segmentation.core.motion.rigid import bearing_of, minus, whole_turn
+from cython.cimports.angular_segmentation.core.motion.rigid import (
+    bearing_of,
+    dot,
+    minus,
+    whole_turn,
+)
 from cython.cimports.angular_segmentation.core.motion.walls import Kind, SightingRef
 from cython.cimports.libc.math import fabs, pi
 
@@ -18,11 +24,13 @@ LOST = cython.declare(cython.double, 4.5)  # beams without a return that are no 
 LOST_ANGLE = cython.declare(cython.double, 0.04)  # and their least angle
 LOOKAHEAD = cython.declare(cython.int, 128)  # returns
 STEP = cython.declare(cython.double, 0.06)  # m; a return nearer to the line may be of the same wall
+CHORD = cython.declare(cython.double, 0.08)  # m; four of them show a curve
 ARM = cython.declare(cython.double, 0.07)  # m of a surface that show its direction
 
 
 @cython.cfunc
 def classify(s: SightingRef, side: cython.int, beams: Beams) -> Kind:
+    s.rounded[side] = False
     if s.meets[side]:
         return Kind.CORNER
     n, way, end = beams.count, 2 * side - 1, point_at(s.line, s.ends[side])
@@ -38,7 +46,8 @@ def classify(s: SightingRef, side: cython.int, beams: Beams) -> Kind:
             return _into_silence(s, reach, heading + way * silence, spacing, beams)
         if fabs(offset(s.line, r.at)) > 0.015 + 2.5 * s.rms_error:
             if _attached(s, side, spacing, beams, i):
-                return Kind.CORNER
+                s.rounded[side] = offset(s.line, r.at) < 0 and _round(beams, i, way)
+                return Kind.HIDDEN if s.rounded[side] else Kind.CORNER
             if fabs(offset(s.line, r.at)) > STEP:
                 return Kind.EDGE if offset(s.line, r.at) > 0 else Kind.HIDDEN
         if way * (along(s.line, r.at) - s.ends[side]) > 0.12 + spacing:
@@ -81,5 +90,28 @@ def _attached(
     if rise * near.y <= 0 or jump > 0.1 + 2.5 * distance(a, b):
         return False
     foot = near.x - near.y * (far.x - near.x) / rise
-    edge_on: cython.bint = fabs(a.x * b.y - a.y * b.x) < 0.06 * length(a.x, a.y) * distance(a, b)
+    edge_on: cython.bint = fabs(cross(a, b)) < 0.06 * length(a.x, a.y) * distance(a, b)
     return fabs(foot) < tolerance + 0.03 and not edge_on
+
+
+@cython.cfunc
+def _round(beams: Beams, i: cython.int, way: cython.int) -> cython.bint:
+    """Whether the surface from return `i` bulges, as a pillar or a person does and no wall.
+
+    It turns a little between each two chords, where a box would turn all at once.
+    """
+    n, start, last = beams.count, beams.returns[i].at, Vector(0, 0)
+    chords, total, sharpest = 0, 0.0, 0.0
+    for _ in range(min(4 * LOOKAHEAD, n)):
+        i = (i + n + way) % n
+        chord = minus(beams.returns[i].at, start)
+        size = length(chord.x, chord.y)
+        if size > 3 * CHORD or chords == 4:
+            break
+        if size > CHORD:
+            turn = (
+                -way * bearing_of(Vector(dot(last, chord), cross(last, chord))) if chords else 0.0
+            )
+            chords, total, sharpest = chords + 1, total + turn, max(sharpest, turn)
+            start, last = beams.returns[i].at, chord
+    return chords >= 3 and 0.35 < total < 1.3 and sharpest < 0.75 * total

@@ -15,7 +15,7 @@ from cython.cimports.angular_segmentation.core.motion.beams import Beams
 from cython.cimports.angular_segmentation.core.motion.carving import carve
 from cython.cimports.angular_segmentation.core.motion.corrector import Corrector
 from cython.cimports.angular_segmentation.core.motion.ends import classify
-from cython.cimports.angular_segmentation.core.motion.extent import move_ends
+from cython.cimports.angular_segmentation.core.motion.extent import close_corners, move_ends
 from cython.cimports.angular_segmentation.core.motion.fusion import absorb
 from cython.cimports.angular_segmentation.core.motion.pairing import align, carry
 from cython.cimports.angular_segmentation.core.motion.report import report
@@ -76,6 +76,7 @@ class Keeper:
             if not wall.gone:
                 move_ends(m, k, c.beams.step, skewed)
                 carve(m, k, c.beams, labels)
+        close_corners(m)
         _name(m, PROOF_STANDING if c.still and not c.afresh else PROOF_MOVING)
         # What is remembered stays true for longer without motion, and less long if it is skewed.
         _forget(m, c.elapsed * (0.5 if c.still else 1 + 20 * m.skew), c.beams.farthest + HORIZON)

@@ -14,6 +14,7 @@ ctypedef struct End:
     double at  # along the line
     double votes[3]  # for each Kind
     double vague  # m inside it that were only seen by beams too far apart to show a doorway
+    int claims  # scans in which such beams took a segment well past it, less those well short
     int doubts  # scans in a row in which beams passed inside it
 ctypedef End* EndRef
 
@@ -37,6 +38,7 @@ ctypedef struct Sighting:
     double ends[2]
     bint meets[2]  # another segment
     Kind kinds[2]
+    bint rounded[2]  # whether something round stands against that end
     double spacings[2]  # of the beams along it, at its ends
     double centre  # where along the line it is surest
     double variance  # across the line, there
@@ -62,7 +64,7 @@ ctypedef Map* MapRef
 
 cdef inline End new_end(double at, Kind kind, double weight) noexcept:
     cdef End end
-    end.at, end.vague, end.doubts = at, 0, 0
+    end.at, end.vague, end.claims, end.doubts = at, 0, 0, 0
     end.votes[0] = end.votes[1] = end.votes[2] = 0
     end.votes[<int>kind] = weight
     return end
