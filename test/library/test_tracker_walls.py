@@ -93,6 +93,17 @@ def test_the_kinds_of_ends():
     assert len(walls) == 7
 
 
+@pytest.mark.parametrize("radius", [0.25, 0.4])
+def test_a_pillar_against_a_wall_hides_it_where_a_cabinet_makes_a_corner(radius):
+    cabinet = path((3, 1.5), (2.5, 1.5), (2.5, 2.5))
+    for plan, kind in (
+        (Plan(ROOM.walls, [(3.05, 1.5 + radius, radius)]), End.HIDDEN),
+        (Plan(ROOM.walls + cabinet.walls), End.CORNER),
+    ):
+        (walls,) = watch((plan, 3))
+        assert walls.end_kind[ahead(walls)[0]] == kind
+
+
 @pytest.mark.parametrize("name", SPINS)
 def test_ends_are_right_and_walls_more_exact_than_segments(name):
     score = Score()

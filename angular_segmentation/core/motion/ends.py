@@ -74,20 +74,23 @@ def _attached(
     """Whether the surface that begins at return `i` leads back to the end."""
     n, way, end = beams.count, 2 * side - 1, point_at(s.line, s.ends[side])
     a = b = beams.returns[i].at
+    jump, stride = distance(a, end), distance(a, beams.returns[(i + n + way) % n].at)
     for _ in range(min(LOOKAHEAD, n)):
         i = (i + n + way) % n
+        if distance(b, beams.returns[i].at) > 0.05 + 2.5 * max(jump, min(stride, spacing)):
+            break
         b = beams.returns[i].at
         if distance(a, b) > ARM:
             break
     near = Vector(along(s.line, a) - s.ends[side], offset(s.line, a))
     far = Vector(along(s.line, b) - s.ends[side], offset(s.line, b))
-    tolerance, jump = 0.03 + s.rms_error + 0.6 * spacing, distance(a, end)
+    tolerance = 0.03 + s.rms_error + 0.6 * spacing
     # A face too short for two returns shows only if it is square to the wall, and the beam is not.
     slant = fabs(near.y * s.ends[side]) / (s.line.radius + 1e-9)
     if jump < 0.3 and fabs(near.x) < min(tolerance, 0.5 * slant):
         return True
     rise = far.y - near.y
-    if rise * near.y <= 0 or jump > 0.1 + 2.5 * distance(a, b):
+    if rise * near.y <= 0 or jump > 0.06 + tolerance + 2.5 * stride:
         return False
     foot = near.x - near.y * (far.x - near.x) / rise
     edge_on: cython.bint = fabs(cross(a, b)) < 0.06 * length(a.x, a.y) * distance(a, b)
@@ -114,4 +117,4 @@ def _round(beams: Beams, i: cython.int, way: cython.int) -> cython.bint:
             )
             chords, total, sharpest = chords + 1, total + turn, max(sharpest, turn)
             start, last = beams.returns[i].at, chord
-    return chords >= 3 and 0.35 < total < 1.3 and sharpest < 0.75 * total
+    return chords >= 3 and total > 0.35 and sharpest < min(0.75 * total, 0.72)

@@ -76,6 +76,9 @@ class Keeper:
             if not wall.gone:
                 move_ends(m, k, c.beams.step, skewed)
                 carve(m, k, c.beams, labels)
+            # Returns that give a segment from one place only are no wall.
+            if wall.seen and not wall.sighted and not c.still:
+                wall.evidence *= FADE
         close_corners(m)
         _name(m, PROOF_STANDING if c.still and not c.afresh else PROOF_MOVING)
         # What is remembered stays true for longer without motion, and less long if it is skewed.
