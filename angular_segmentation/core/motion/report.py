@@ -7,9 +7,10 @@ import numpy as np
 from cython.cimports.angular_segmentation.core.kit.geometry import along, point_at, scatter_of
 from cython.cimports.angular_segmentation.core.kit.memory import address, doubles, ints
 from cython.cimports.angular_segmentation.core.motion.walls import (
-    MOST_WALLS,
     MapRef,
     WallRef,
+    WallRefs,
+    WallRows,
     kind_of,
 )
 from cython.cimports.libc.math import atan2, fabs, pi
@@ -31,7 +32,7 @@ TURN_VARIANCE = cython.declare(cython.double, 0.002**2)  # rad^2
 @cython.cfunc
 def report(m: MapRef) -> object:
     """The walls that have proved themselves and face the sensor, oldest first."""
-    shown = cython.declare(WallRef[MOST_WALLS])
+    shown = cython.declare(WallRefs)
     n = 0
     for k in range(m.count):
         wall = m.walls + k
@@ -101,7 +102,7 @@ def _number_families(
     family: cython.p_int,
 ) -> cython.void:
     """Each wall joins the oldest that it is parallel to."""
-    founders = cython.declare(cython.int[MOST_WALLS])
+    founders = cython.declare(WallRows)
     count = 0
     for k in range(n):
         a, founders[count], i = walls[k].line, k, 0

@@ -32,6 +32,8 @@ ctypedef struct Wall:
     bint seen  # as that, or as returns
     bint gone
 ctypedef Wall* WallRef
+ctypedef Wall* WallRefs[MOST_WALLS]  # Cython 3.0 takes no named length in a .py file
+ctypedef int WallRows[MOST_WALLS]
 
 ctypedef struct Sighting:
     Line line
