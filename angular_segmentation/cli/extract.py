@@ -10,12 +10,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TextIO
 
-from ..recordings.bags.writer import STORAGES, BagWriter
 from ..recordings.exports import CsvWriter, JsonLinesWriter
 from .job import ALL_SCANS, Job
 from .output import is_stream, staged
 from .report import Report
 
+STORAGES = ("mcap", "sqlite3")
 FORMATS = {".jsonl": "jsonl", ".ndjson": "jsonl", ".csv": "csv", ".mcap": "mcap", ".db3": "sqlite3"}
 
 
@@ -66,6 +66,8 @@ def _write_text(job: Job, arguments: Namespace, kind: str, file: TextIO) -> None
 
 
 def _write_bag(job: Job, arguments: Namespace, storage: str, folder: Path) -> None:
+    from ..recordings.bags.writer import BagWriter  # late, as rosbags is slow to import
+
     style, outline = job.settings.style, job.finder.outline if job.finder else None
     with BagWriter(folder, storage, style, outline=outline) as bag:
         for found, points, _ in job.segment(arguments.scan or ALL_SCANS, style.needs_stages):

@@ -5,14 +5,13 @@ from __future__ import annotations
 import csv
 import json
 import re
-from decimal import Decimal
 from typing import Any, NamedTuple, TextIO
 
 from ..docking import DockPose
 from ..results import Segmentation
 from ..tracked import End, Tracked
 from .features import as_dicts
-from .recording import Recorded
+from .recording import NANOSECONDS, Recorded
 
 COLUMNS = [
     *("scan", "stamp", "frame_id", "kind", "index"),
@@ -100,7 +99,7 @@ class CsvWriter:
 
 def seconds(stamp: int) -> str:
     """Nanoseconds as seconds, with all nine decimals."""
-    return f"{Decimal(stamp).scaleb(-9):.9f}"
+    return "{}{}.{:09}".format("-" * (stamp < 0), *divmod(abs(stamp), NANOSECONDS))
 
 
 def _features(found: Found) -> dict[str, list[dict[str, Any]]]:

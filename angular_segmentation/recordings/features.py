@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from ..results import Circles, Corners, Lines
@@ -20,7 +19,9 @@ FIELDS[Walls] = ("id", *FIELDS[Lines], "start_kind", "end_kind", "seen")
 def as_dicts(features: Lines | Circles | Corners) -> list[dict[str, Any]]:
     """A dictionary for each feature. A matrix becomes one list, row by row."""
     names = FIELDS[type(features)]
-    arrays = (getattr(features, name) for name in names)
-    columns = (a.reshape(len(a), math.prod(a.shape[1:])) if a.ndim > 2 else a for a in arrays)
-    rows = zip(*(column.tolist() for column in columns), strict=True)
+    columns = []
+    for name in names:
+        array = getattr(features, name)
+        columns.append((array.reshape(-1, 4) if name == "covariance" else array).tolist())
+    rows = zip(*columns, strict=True)
     return [dict(zip(names, row, strict=True)) for row in rows]

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from ..clouds import CloudSettings
 from .bags.files import METADATA, storage_suffix
-from .bags.reader import BagRecording
 from .capture import CaptureRecording, is_capture
 from .carmen import CarmenRecording, is_carmen_log
 from .cells import is_float
@@ -29,7 +28,6 @@ from .tables.reader import TableRecording, first_lines
 from .text import Progress, is_text, opening
 
 TOP = 1 << 16  # characters
-COMPLETE_FORMS = (BagRecording, CarmenRecording, CaptureRecording)
 WORKBOOK = "a workbook or an archive: save the sheet as CSV, or unpack it"
 PACKED = "compressed with neither gzip nor zstd: unpack it"
 CLOUD = "a point cloud of a form that is not read: convert it to PCD"
@@ -77,6 +75,8 @@ def open_recording(
     path, options = Path(path), table or TableOptions()
     try:
         if bag := _bag(path):
+            from .bags.reader import BagRecording  # late, as rosbags is slow to import
+
             recording: Recording = BagRecording(
                 bag, topic, cloud=cloud, odometry=odometry, on_unpack=on_unpack
             )
@@ -88,7 +88,9 @@ def open_recording(
         if isinstance(error, RecordingError) and not isinstance(error, DamageError):
             raise
         raise RecordingError(f"{path}: {error}") from None
-    if options != TableOptions() and isinstance(recording, COMPLETE_FORMS):
+    if options != TableOptions() and (
+        bag or isinstance(recording, CarmenRecording | CaptureRecording)
+    ):
         recording.doubts.append("it states its own units and angles, so those options are ignored")
     return recording
 

@@ -14,7 +14,7 @@ from .recording import DamageError
 from .streams import blocks, head
 
 MAX_LINE = 1 << 24  # characters; several times the longest scan
-OPENING, PAGE = 1 << 18, 1 << 15  # characters
+OPENING, PAGE = 1 << 18, 1 << 17  # characters
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16's, which it starts with
     codecs.BOM_UTF32_BE: "utf-32",

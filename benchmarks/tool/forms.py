@@ -13,7 +13,7 @@ from testbed import bags, clouds, samples, texts
 
 from .cost import MOST_GROWTH, run_tool
 
-SCANS, BEAMS = 200, 360
+SCANS, BEAMS = 100, 360
 [ROOM] = texts.room(1, BEAMS)
 
 

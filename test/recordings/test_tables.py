@@ -181,3 +181,26 @@ def test_a_column_tells_the_scans_apart(table, heading, values, stamps):
 def test_a_time_for_each_beam_does_not(table):
     [scan], _ = table("time_s,x_m,y_m\n" + "".join(f"{5 + y // 2},1,{y}\n" for y in range(40)))
     assert (scan.stamp, len(scan.points)) == (5 * 10**9, 40)
+
+
+@pytest.mark.parametrize(
+    ("separator", "mark", "end"),
+    [(",", ".", ""), (";", ",", ";"), (" ", ".", ""), (", ", ".", "\n")],
+)
+def test_a_long_table_is_read_alike_in_plain_pages_and_in_those_with_a_bad_row(
+    table, separator, mark, end
+):
+    lost = "" if separator in ",;" else "nan"
+    rows = [
+        f"{scan}|{scan}.25|{angle / 2}|{lost if angle == 7 else 1 + angle / 1000}|ok{end}\n"
+        for scan in range(20)
+        for angle in range(300)
+    ]
+    rows.insert(3100, "10|10.25|far|1|ok\n")
+    text = "".join(["scan|stamp|angle_deg|range_m|note\n", *rows])
+    found, damage = table(text.replace("|", separator).replace(".", mark))
+    assert f"line {3102 + 3100 * end.count(chr(10))} was skipped" in damage
+    assert "more" not in damage
+    assert [scan.stamp for scan in found] == [10**9 * i + 25 * 10**7 for i in range(20)]
+    expected = np.where(np.arange(300) == 7, np.nan, 1 + np.arange(300) / 1000)
+    np.testing.assert_allclose([scan.ranges for scan in found], [expected] * 20, rtol=1e-6)

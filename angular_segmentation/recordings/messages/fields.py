@@ -92,12 +92,7 @@ def assemble(events: Iterable[tuple[str, Any]]) -> Iterator[Fields]:
         else:
             key, own = nests.pop()
             if "ranges" in own:
-                yield {
-                    k: v
-                    for _, outer in nests
-                    for k, v in outer.items()
-                    if k != "angles" or "angle_min" not in own
-                } | own
+                yield {k: v for _, outer in nests for k, v in outer.items()} | own
             elif key:  # a header's time is the scan's, but that of a pose beside it is not
                 is_header = "".join(words(key)) in PREFIXES
                 nests[-1][1].update(
@@ -114,9 +109,8 @@ def stamp_of(fields: Fields) -> int | None:
         if not re.fullmatch(r"\d{1,25}(\.\d{,25})?(e\+?\d\d?)?", text, re.IGNORECASE):
             continue
         if name == "sec":
-            return to_stamp(text) + to_stamp(
-                repr(to_float(_ungrouped(fields.get("nanosec", 0)))), 1
-            )
+            nanoseconds = to_float(_ungrouped(fields.get("nanosec", 0)))
+            return to_stamp(text) + to_stamp(repr(nanoseconds), 1)
         unit = TIME_UNITS.get(fields.get("time_unit", ""))
         likely = (u for u in TIME_UNITS.values() if float(text) * u < MAX_SECONDS * 1e9)
         return to_stamp(text, unit or next(likely, 1))

@@ -110,8 +110,10 @@ class MatrixRecording(MessageRecording):
         for number, line in enumerate(lines(self.path, self._set_progress), 1):
             try:
                 cells = split(line, separator_of(line))
-                is_title = not width and (sum(map(is_float, cells[:1000])) < LEAST_BEAMS)
-                if is_title or not any(cells[1:]) or COMMENT.match(line) or _is_header(cells):
+                is_title = not width and (
+                    sum(map(is_float, cells[:1000])) < LEAST_BEAMS or _is_header(cells)
+                )
+                if is_title or not any(cells[1:]) or COMMENT.match(line):
                     continue
                 if len(cells) < width and not line.endswith("\n"):
                     raise ValueError("it is truncated")
@@ -162,11 +164,8 @@ class MatrixRecording(MessageRecording):
 
 def _is_header(cells: list[str]) -> bool:
     """Headings such as pandas' 0, 1, 2, or angles, rise evenly as no ranges do."""
-    for some in (cells[2:LEAST_BEAMS], cells[2:-1]):  # the first few rule most rows out
-        steps = np.diff(as_numbers(some).clip(-1e9, 1e9))
-        if not len(steps) or not np.ptp(steps) < steps[0] / 10:
-            return False
-    return True
+    steps = np.diff(as_numbers(cells[2:-1]).clip(-1e9, 1e9))
+    return bool(np.ptp(steps) < steps[0] / 10)
 
 
 def _is_beside(column: list[str], next_column: list[str]) -> bool:

@@ -74,6 +74,10 @@ def sweeps(pieces: Iterator[Rows], is_polar: bool) -> Iterator[Rows]:
 
 def from_polar(values: Floats, stamp: int, frame_id: str = DEFAULT_FRAME) -> Recorded:
     """A LaserScan if the angles are evenly spaced, else points. Either is sorted by angle."""
+    # Most scans are in order already, one way or the other.
+    ordered = values if values[0, 0] <= values[-1, 0] else values[::-1]
+    if (scan := _even_scan(*ordered.T, stamp, frame_id)) and scan.angle_increment < JITTER / 2:
+        return scan
     angles, ranges = values[values[:, 0].argsort(kind="stable")].T
     # The scan starts after its blind sector, which may not be where the numbers start.
     gaps, last_gap = angles[1:] - angles[:-1], angles[0] + math.tau - angles[-1]
@@ -81,11 +85,8 @@ def from_polar(values: Floats, stamp: int, frame_id: str = DEFAULT_FRAME) -> Rec
         start = int(gaps.argmax()) + 1
         angles[start:] -= math.tau
         angles, ranges = np.roll([angles, ranges], -start, axis=1)
-    step = (angles[-1] - angles[0]) / max(len(angles) - 1, 1)
-    if np.abs(angles - angles[0] - step * np.arange(len(angles))).max() < GRID_TOLERANCE * step:
-        with np.errstate(over="ignore"):
-            single = ranges.astype(np.float32)
-        return RecordedScan(stamp, frame_id, single, float(angles[0]), float(step))
+    if scan := _even_scan(angles, ranges, stamp, frame_id):
+        return scan
     ranges[~((ranges > 0) & np.isfinite(ranges))] = np.nan
     points = ranges[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
     return RecordedPoints(stamp, frame_id, points, float(angles[-1] - angles[0]))
@@ -103,6 +104,15 @@ def from_cartesian(values: Floats, stamp: int) -> Recorded:
 def bearings(points: Floats) -> Floats:
     """NaN for no return, which loggers also write as the origin."""
     return np.where(points.any(axis=1), np.arctan2(points[:, 1], points[:, 0]), np.nan)
+
+
+def _even_scan(angles: Floats, ranges: Floats, stamp: int, frame_id: str) -> RecordedScan | None:
+    first = angles.item(0)
+    step = (angles.item(-1) - first) / max(len(angles) - 1, 1)
+    if not np.abs(angles - first - step * np.arange(len(angles))).max() < GRID_TOLERANCE * step:
+        return None
+    with np.errstate(over="ignore"):
+        return RecordedScan(stamp, frame_id, ranges.astype(np.float32), first, step)
 
 
 def _polar_order(values: Floats) -> Order | None:

@@ -67,7 +67,7 @@ def _parsed(text: str, layout: Layout, mark: str | None) -> NDArray[np.void] | N
         return None
     if mark == ",":
         text = text.translate(SWAP_MARKS)
-    if separator != " " and (f"{separator}\n" in text or 2 * separator in text):
+    if separator != " " and _has_empty_cells(text, separator):
         text = re.sub(f"(?<=[^\n{separator}])[{separator}]+(?=[\n{separator}])", _filled, text)
     lines = text.split("\n")
     first = next(filter(str.strip, lines))
@@ -76,7 +76,7 @@ def _parsed(text: str, layout: Layout, mark: str | None) -> NDArray[np.void] | N
     kinds |= {c.position: f"U{KEY_LENGTHS[c.role]}" for c in (layout.scan, layout.time) if c}
     if not max(kinds) < count < width + 100:
         return None
-    dtype = np.dtype(",".join(kinds.get(i, "U1" if i < width else "f8") for i in range(count)))
+    dtype = np.dtype([(f"f{i}", kinds.get(i, "U1" if i < width else "f8")) for i in range(count)])
     try:
         delimiter = None if separator == " " else separator
         table = np.loadtxt(lines, dtype, comments=None, delimiter=delimiter, ndmin=1)
@@ -86,6 +86,13 @@ def _parsed(text: str, layout: Layout, mark: str | None) -> NDArray[np.void] | N
     is_even = delimiter is None or text.count(separator) == len(table) * (count - 1)
     is_within = all(np.isnan(table[f"f{i}"]).all() for i in range(width, count))
     return table if is_even and is_within else None
+
+
+def _has_empty_cells(text: str, separator: str) -> bool:
+    """Several times as quick as searching the text for two such common characters."""
+    codes = np.frombuffer(text.encode(), np.uint8)
+    is_separator = codes == ord(separator)
+    return bool((is_separator[:-1] & (is_separator | (codes == ord("\n")))[1:]).any())
 
 
 def _filled(separators: re.Match[str]) -> str:
