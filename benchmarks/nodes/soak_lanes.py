@@ -3,10 +3,12 @@
 import itertools
 import math
 import struct
+import time
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Odometry
+from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import LaserScan, PointCloud2
 
@@ -24,7 +26,7 @@ from testbed.ros.feed import (
 )
 
 DRIVEN, ABUSED = 950, 50  # scans of a round
-WARM_UP, JUDGE_EVERY = 50, 25
+WARM_UP, JUDGE_EVERY = 50, 23  # a prime, so that every scan of the lap gets its turn
 LAP = 10.0  # s
 SPIN = SPINS["backwards_8hz"]
 OFF = 0.05  # m that a long segment's end, a wall's or the dock may be from the truth
@@ -84,6 +86,8 @@ class ScanLane:
         self.odometry = ros.node.create_publisher(Odometry, "odom", 10)
         publish_mounts(ros, ("base_link", "laser", (0, 0, 0.2), (0, 0, 0, 1)))
         self.inboxes, self.judged, self.withheld = {}, 0, 0
+        self.waiter = rclpy_implementation.WaitSet(1, 0, 0, 0, 0, 0, ros.node.context.handle)
+        ros.callback(self.waiter.destroy_when_not_in_use)
         room = docks.room(docks.TRAPEZOID)
         steps = list(drive(room, self.spin, lap, LAP, np.random.default_rng(0)))
         self.steps = itertools.cycle([(each, self.encode(each)) for each in steps])
@@ -172,13 +176,19 @@ class ScanLane:
         data = self.restamped(data)
         self.stamp += round(self.spin.period * 1e9)
         self.publisher.publish(data)
-        inboxes = self.inboxes.items()
-        whole = self.ros.poll(
-            lambda: all(i and data[4:12] in i[-1][:16] for _, i in inboxes), timeout
-        )
-        answers = {topic: inbox[-1] for topic, inbox in inboxes} if whole else None
-        for _, inbox in inboxes:
-            inbox.clear()
+        answers, end = {}, time.monotonic() + timeout
+        for topic, inbox in self.inboxes.items():
+            # An executor would take longer to deliver an answer than the node takes to make it.
+            handle = inbox.subscription.handle
+            while data[4:12] not in answers.get(topic, b"")[:16]:
+                if taken := handle.take_message(self.outputs[topic], True):
+                    answers[topic] = taken[0]
+                elif (left := end - time.monotonic()) > 0:
+                    self.waiter.clear_entities()
+                    self.waiter.add_subscription(handle)
+                    self.waiter.wait(round(left * 1e9))
+                else:
+                    return None
         return answers
 
     def restamped(self, data: bytes) -> bytes:
@@ -221,12 +231,12 @@ class DockLane(ScanLane):
 
     def __init__(self, ros):
         super().__init__(ros)
-        self.poses = ros.listen(PoseStamped, "detected_dock_pose", raw=True)
+        self.poses = ros.listen(PoseStamped, "detected_dock_pose", qos=1, raw=True)
 
     def judge(self, step, answers) -> None:
         stamp = answers["dock_markers"].markers[0].header.stamp
         token = struct.pack("<iI", stamp.sec, stamp.nanosec)
-        if not self.ros.poll(lambda: self.poses and token in self.poses[-1][:12], 0.2):
+        if not self.ros.poll(lambda: self.poses and token in self.poses[-1][:12], 0.05):
             self.withheld += 1
             return
         at = deserialize_message(self.poses[-1], PoseStamped).pose.position
