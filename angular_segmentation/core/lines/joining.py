@@ -69,7 +69,7 @@ def _hand_over(
     gain = best = 0.0
     moved = members = 0
     for k in range(giver.last - giver.first):
-        p = point(w, end - way * k)
+        p = w.points + end - way * k
         if passed_through(p, taker.line):
             break
         if p.role != Role.MEMBER:
@@ -84,10 +84,10 @@ def _hand_over(
         return False
 
     taken = 0
-    while point(w, end - way * moved).role != Role.MEMBER:
+    while w.points[end - way * moved].role != Role.MEMBER:
         moved += 1
     for k in range(1 - gap, moved):
-        p = point(w, end - way * k)
+        p = w.points + end - way * k
         if p.role != Role.MEMBER:
             continue
         giver.moments, giver.count = with_point(giver.moments, p.at, -p.weight), giver.count - 1

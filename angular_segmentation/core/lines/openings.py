@@ -69,6 +69,9 @@ def _find_openings(w: Workspace, piece: Piece) -> cython.int:
     """List the members beside each opening in `spans`, and the beams through it in `keyed`."""
     count: cython.int = 0
     previous, scatter, line = -1, -1.0, piece.line
+    a, b = w.points + piece.first, w.points + piece.last
+    if abs(a.order - b.order) + 1 == piece.count and max(a.range, b.range) < 2 * line.radius:
+        return 0  # it faces the sensor and has every return, so any recess is left to the steps
     for i in range(piece.first, piece.last + 1):
         p = w.points + i
         depth = offset(line, p.at)

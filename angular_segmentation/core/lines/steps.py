@@ -22,7 +22,7 @@ SIGMAS = cython.declare(cython.double, 2.5)  # or in range noise if that is more
 SURE = cython.declare(cython.double, 3.0)  # times the error of its measure, in quadrature
 # A face much shorter than a door stands out from its wall by less.
 SHORT = cython.declare(cython.double, 0.55)  # m
-LESS = cython.declare(cython.double, 0.86)
+LESS = cython.declare(cython.double, 0.8)
 FEWEST = cython.declare(cython.int, 3)  # members on either side that measure a step
 MOST = cython.declare(cython.int, 12)
 SIDE = cython.declare(cython.int, 3)  # points of either piece that may lie on the side of a step

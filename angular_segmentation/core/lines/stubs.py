@@ -18,7 +18,9 @@ def trim_stubs(w: Workspace) -> None:
     count = 0
     for k in range(w.piece_count):
         piece = w.pieces[k]
-        first, last = _solid_end(w, piece, piece.first, 1), _solid_end(w, piece, piece.last, -1)
+        first, last = piece.first, piece.last
+        if abs(w.points[last].beam - w.points[first].beam) >= piece.count:  # it has a gap
+            first, last = _solid_end(w, piece, first, 1), _solid_end(w, piece, last, -1)
         count = add_part(w, count, piece, first, last)
     w.seeds, w.pieces, w.piece_count = w.pieces, w.seeds, count
 

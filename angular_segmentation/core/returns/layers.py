@@ -55,9 +55,14 @@ def _collect(w: Workspace, k: cython.int) -> cython.int:
     """List the returns of a chain of runs in `members`, and use the runs up."""
     size = 0
     while k >= 0 and w.runs[k].first >= 0:
-        for i in range(w.runs[k].first, w.runs[k].last + 1):
-            w.members[size] = i
-            size += 1
+        first, count, listed = (
+            w.runs[k].first,
+            w.runs[k].last - w.runs[k].first + 1,
+            w.members + size,
+        )
+        for i in range(count):
+            listed[i] = first + i
+        size += count
         w.runs[k].first = -1
         k = w.runs[k].after
     return size
@@ -108,11 +113,11 @@ def _add_layer(
     w: Workspace, used: cython.int, size: cython.int, i: cython.int, way: cython.int
 ) -> cython.void:
     """Append the listed returns to the points, from the one at `i`. Its start names the layer."""
-    total = w.sums[used]
+    total, points, sums, returns, listed = w.sums[used], w.points, w.sums, w.returns, w.members
     for k in range(used, used + size):
-        p = w.points + k
-        p[0] = w.returns[w.members[i]]
-        p.layer = used
-        total = w.sums[k + 1] = with_point(total, p.at, p.weight)
+        p = returns + listed[i]
+        total = sums[k + 1] = with_point(total, p.at, p.weight)
+        points[k] = p[0]
+        points[k].layer = used
         i += way
         i = 0 if i == size else size - 1 if i < 0 else i

@@ -47,8 +47,18 @@ def link_runs(w: Workspace, lookahead: cython.int) -> cython.int:
 @cython.cfunc
 def _cut(w: Workspace) -> cython.int:
     count = first = 0
-    for i in range(w.point_count):
-        if i + 1 == w.point_count or not _runs_on(w, w.returns + i, w.returns + i + 1):
+    returns, n, small, half_turn = w.returns, w.point_count, w.small_gap**2, w.half_turn
+    for i in range(n):
+        a, b = returns + i, returns + min(i + 1, n - 1)
+        # Most returns plainly run on, which takes less work to see.
+        square = square_gap(a, b)
+        if (
+            square * (a.weight + b.weight) <= 2 * JUMP * JUMP
+            and square <= small
+            and 0 < b.beam - a.beam <= half_turn
+        ):
+            continue
+        if a == b or not _runs_on(w, a, b):
             w.runs[count] = Run(first, i, -1, -1, -1, -1, 0.0, 0.0)
             count, first = count + 1, i + 1
     return count

@@ -19,6 +19,7 @@ MOST_RESIDUALS = cython.declare(cython.int, 128)  # more would cost time and cha
 FINEST_STEP = cython.declare(cython.double, 0.02)  # m; finer ones pass for roughness
 COARSEST_STEP = cython.declare(cython.double, 0.006)  # 1/m
 DENSE = cython.declare(cython.double, 0.01)  # rad; returns farther apart seldom show a flip
+GLANCE = cython.declare(cython.int, 5)  # a first look at every fifth rules most scans out
 FLIPS = cython.declare(cython.double, 0.015)  # share of the returns that have to show the step
 
 
@@ -99,21 +100,30 @@ def _neighbour(w: Workspace, p: PointRef, way: cython.int) -> PointRef:
 
 
 @cython.cfunc
+def _list_flips(w: Workspace, model: Vector, stride: cython.int) -> cython.int:
+    """Put in `keyed` the jumps of single returns, over the range squared."""
+    flips: cython.int = 0
+    for k in range((w.point_count - 2) // stride):
+        p = w.points + 1 + k * stride
+        size, product = fabs(p.range - p[-1].range), p.range * p[-1].range
+        if size > max(FINEST_STEP, TRIM * (model.x + model.y * product)):
+            level: cython.bint = 4 * fabs(p[1].range - p[-1].range) < size
+            w.keyed.values[flips] = size / product
+            flips += level and size < COARSEST_STEP * product
+    return flips
+
+
+@cython.cfunc
 def _find_step(w: Workspace, model: Vector) -> float:
     """The step between ranges over their square, or 0.
 
     Between steps the ranges are smooth, and the fit takes the steps for edges. But near a step
     single returns flip to the other level, and all by the same amount.
     """
-    flips: cython.int = 0
     alike: cython.int = 0
-    for i in range(1, w.point_count - 1):
-        reach, before = w.points[i].range, w.points[i - 1].range
-        size, product = fabs(reach - before), reach * before
-        if size > max(FINEST_STEP, TRIM * (model.x + model.y * product)):
-            level: cython.bint = 4 * fabs(w.points[i + 1].range - before) < size
-            w.keyed.values[flips] = size / product
-            flips += level and size < COARSEST_STEP * product
+    if 2 * GLANCE * _list_flips(w, model, GLANCE) < FLIPS * w.point_count:
+        return 0.0
+    flips = _list_flips(w, model, 1)
     needed = max(FLIPS * w.point_count, 6)
     if flips < needed:
         return 0.0
