@@ -75,8 +75,8 @@ def sweeps(pieces: Iterator[Rows], is_polar: bool) -> Iterator[Rows]:
 def from_polar(values: Floats, stamp: int, frame_id: str = DEFAULT_FRAME) -> Recorded:
     """A LaserScan if the angles are evenly spaced, else points. Either is sorted by angle."""
     # Most scans are in order already, one way or the other.
-    ordered = values if values[0, 0] <= values[-1, 0] else values[::-1]
-    if (scan := _even_scan(*ordered.T, stamp, frame_id)) and scan.angle_increment < JITTER / 2:
+    angles, ranges = (values if values[0, 0] <= values[-1, 0] else values[::-1]).T
+    if (scan := _even_scan(angles, ranges, stamp, frame_id)) and scan.angle_increment < JITTER / 2:
         return scan
     angles, ranges = values[values[:, 0].argsort(kind="stable")].T
     # The scan starts after its blind sector, which may not be where the numbers start.
