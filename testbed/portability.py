@@ -75,7 +75,8 @@ def difference(one, other):
             gap = np.nan_to_num(np.abs(a[~same] - b[~same]), nan=np.inf).max(initial=0.0)
         else:
             gap = 0.0 if np.array_equal(a, b) else np.inf
-        largest = max(largest, (gap, name))
+        if gap > largest[0]:
+            largest = gap, name
     return largest
 
 
