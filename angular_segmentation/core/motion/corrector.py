@@ -79,13 +79,15 @@ class Corrector:
         settled: cython.bint = self.told_sweep == "instant" or (
             self.told_sweep != "auto" and self.told_time
         )
-        if self.since_key >= KEY_INTERVAL and not settled:
+        # Until the sweep is known, each scan counts, unless they come very fast.
+        if self.since_key >= KEY_INTERVAL * (1.0 if self.timing.known else 0.6) and not settled:
             self.since_key = 0.0
             velocity = scaled(added(self.mean, self.last_mean, 1.0), 0.5)
             t, full_pace = cython.address(self.timing), self.clock.period / (2 * pi)
             if fabs(self.pace - t.used_pace) > 0.3 * full_pace:
                 t.key_count = 0
             t.full_pace, t.used_pace, t.span = full_pace, self.pace, self.span
+            t.noise = 0.5 * self.jitter
             remember(t, self.match.before, self.last_pose, velocity, self.winding)
             vote(t, self.beams.way)
 
@@ -164,7 +166,7 @@ def _choose_motion(c: Corrector, given: TwistRef) -> cython.void:
         c.source, c.used.velocity, speed = "given", given[0], min(speed, stir(given[0]))
     elif not c.odometer.measured or not c.clock.period:
         c.source, c.used, speed = "none", Motion(no_twist(), no_twist()), 0.0
-    c.still = speed < max(CREEP, c.jitter * (1 if stir(c.drift) > 0.5 * c.jitter else 2))
+    c.still = speed < max(CREEP, c.jitter * (0.7 if stir(c.drift) > 0.5 * c.jitter else 1.6))
     c.moved = not c.still and speed * c.sweep_time > STILL
     if c.still and c.source == "estimated" and stir(c.drift) < speed:
         c.used.velocity = c.drift
@@ -197,7 +199,8 @@ def _choose_pace(c: Corrector) -> cython.void:
     if t.known:
         size = min(fabs(t.pace), usual)
         nearest = stated if fabs(stated - size) < fabs(usual - size) else usual
-        if size and fabs(nearest - size) < 0.2 * nearest + t.error:
+        # Noise in the velocities shortens the votes, so a message that the stamps bear out wins.
+        if size and (usual == stated or fabs(nearest - size) < 0.2 * nearest + t.error):
             size = nearest
         pace = copysign(size, t.pace)
 

@@ -3,7 +3,7 @@ from angular_segmentation.core.motion.rigid cimport Pose, Twist
 
 cdef enum:
     RECENT = 6  # keys; every fourth of them is kept for longer
-    KEYS = 12
+    KEYS = 16
     VOTES = 32
 
 # A scan that is kept for a few seconds.
@@ -19,6 +19,7 @@ ctypedef struct Timing:
     int key_count  # ever, since the keys were last dropped
     double full_pace  # s/rad, if a turn takes as long as a scan
     double used_pace  # by the estimates that the keys hold, negative if clockwise
+    double noise  # m/s of stir in those estimates
     double span  # rad of a scan
     int skipped  # keys since the last vote
     double votes[VOTES]  # paces in s/rad, positive for a sweep that runs as the message does

@@ -70,7 +70,7 @@ def vote(t: TimingRef, way: float) -> cython.void:
 def _most_telling(t: TimingRef, new: KeyRef) -> KeyRef:
     """The key whose skew differs most from that of the new one, where both see the same."""
     best: KeyRef = cython.NULL
-    most, speed = LEAST_CONTRAST, length(new.velocity.x, new.velocity.y)
+    most, speed = LEAST_CONTRAST, max(length(new.velocity.x, new.velocity.y) - t.noise, 0.0)
     for i in range(KEYS):
         old = t.keys + i
         if (i if i < RECENT else 4 * (i - RECENT)) >= t.key_count:
@@ -80,8 +80,8 @@ def _most_telling(t: TimingRef, new: KeyRef) -> KeyRef:
         # What one scan saw at its start and the other at its end tells even in a steady turn.
         across = max(turn + t.span - 2 * pi, 0.0)
         shared = max(t.span - turn + across, 0.0) / (2 * pi)
-        contrast = stir(added(new.velocity, old.velocity, -1.0)) * shared * shared
-        contrast += 0.3 * stir(new.velocity) * min(across, 1.5)
+        contrast = max(stir(added(new.velocity, old.velocity, -1.0)) - t.noise, 0.0) * shared**2
+        contrast += 0.3 * max(stir(new.velocity) - t.noise, 0.0) * min(across, 1.5)
         contrast += 0.15 * speed * (turn + shift) * shared
         contrast *= 2 * pi * t.full_pace / (1 + 0.25 * shift * shift)
         if contrast > most:
