@@ -166,7 +166,7 @@ def _choose_motion(c: Corrector, given: TwistRef) -> cython.void:
         c.source, c.used.velocity, speed = "given", given[0], min(speed, stir(given[0]))
     elif not c.odometer.measured or not c.clock.period:
         c.source, c.used, speed = "none", Motion(no_twist(), no_twist()), 0.0
-    c.still = speed < max(CREEP, c.jitter * (0.7 if stir(c.drift) > 0.5 * c.jitter else 1.6))
+    c.still = speed < max(CREEP, c.jitter * (1 if stir(c.drift) > 0.5 * c.jitter else 2))
     c.moved = not c.still and speed * c.sweep_time > STILL
     if c.still and c.source == "estimated" and stir(c.drift) < speed:
         c.used.velocity = c.drift

@@ -36,7 +36,7 @@ WANDER = cython.declare(cython.double, 0.02)  # (m/s)^2
 JERK = cython.declare(cython.double, 2.0)  # (m/s^2)^2
 PUSH = cython.declare(cython.double, 0.5)  # s that an acceleration lasts
 COAST = cython.declare(cython.double, 0.4)  # s that a motion is thought to go on unseen
-LEAST_FIT = cython.declare(cython.double, 0.18)  # below it two scans show different places
+LEAST_FIT = cython.declare(cython.double, 0.25)  # below it two scans show different places
 FASTEST = cython.declare(cython.double, 2.5)  # m of stir between scans that can be matched
 PROBATION = cython.declare(cython.int, 3)  # scans
 
