@@ -87,7 +87,7 @@ class Corrector:
             if fabs(self.pace - t.used_pace) > 0.3 * full_pace:
                 t.key_count = 0
             t.full_pace, t.used_pace, t.span = full_pace, self.pace, self.span
-            t.noise = 0.5 * self.jitter
+            t.noise = 0.25 * self.jitter
             remember(t, self.match.before, self.last_pose, velocity, self.winding)
             vote(t, self.beams.way)
 

@@ -17,6 +17,7 @@ from cython.cimports.libc.math import fabs, pi
 WIDTH = cython.declare(cython.double, 0.75 * pi / 180)  # rad; returns within it share a facet
 PERSON = cython.declare(cython.double, 0.7)  # m; anything narrower may be walking
 STRIDE = cython.declare(cython.int, 4)  # facets from one probe to the next, along a flat surface
+FEW = cython.declare(cython.int, 200)  # facets, of which none can be spared
 
 
 @cython.cfunc
@@ -67,6 +68,7 @@ def _shape_surface(sketch: SketchRef, start: cython.int, stop: cython.int) -> cy
     solid: cython.bint = max(half, distance(f[start].at, f[stop - 1].at)) > PERSON
     if not solid and start > 0 and stop < sketch.count:  # a glimpse of the background
         solid = f[start - 1].range < f[start].range and f[stop].range < f[stop - 1].range
+    stride = STRIDE if sketch.count > FEW else 1
     before, after, probed, last = start, start, -STRIDE, Vector(0, 0)
     for i in range(start + 1, stop - 1):
         at, arm = f[i].at, 0.035 + 0.012 * f[i].range
@@ -82,7 +84,7 @@ def _shape_surface(sketch: SketchRef, start: cython.int, stop: cython.int) -> cy
         normal = f[i].normal = Vector(chord.y / size, -chord.x / size)
         f[i].solid, sketch.by_bearing[bin_of(at)] = solid, i
         # Small faces are few, and may be all that shows motion along a corridor.
-        if i - probed >= STRIDE or dot(normal, last) < 0.92:
+        if i - probed >= stride or dot(normal, last) < 0.92:
             sketch.probes[sketch.probe_count] = probed = i
             sketch.probe_count, last = sketch.probe_count + 1, normal
 

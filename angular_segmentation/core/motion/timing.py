@@ -102,7 +102,7 @@ def _count(t: TimingRef, full_pace: float) -> cython.void:
             least, median = spread, t.votes[i]
     error = max(1 / sqrt(total), 1.5 * least / total / sqrt(t.vote_count - 1))
     shortest = (0.12 if t.vote_count >= 8 else 0.35) * full_pace
-    if error < 0.2 * full_pace and fabs(median) > max(4 * error, shortest):
+    if error < 0.28 * full_pace and fabs(median) > max(3 * error, shortest):
         t.known, t.pace, t.error = True, median, error
     elif fabs(median) + 2 * error < 0.35 * full_pace and fabs(median) < max(2 * error, shortest):
         t.known, t.pace, t.error = True, 0.0, error
