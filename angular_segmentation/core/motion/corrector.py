@@ -28,6 +28,7 @@ from cython.cimports.libc.string import memset
 
 STILL = cython.declare(cython.double, 0.008)  # m of stir in a sweep that are not worth correcting
 CREEP = cython.declare(cython.double, 0.05)  # m/s of stir that count as standing
+SURE_FIT = cython.declare(cython.double, 0.4)  # a worse match follows walls, but corrects no scan
 WILD = cython.declare(cython.double, 100.0)  # m/s of stir that no robot has
 KEY_INTERVAL = cython.declare(cython.double, 0.14)  # s
 MOST_REPEATS = cython.declare(cython.int, 2)  # after more, the sensor has stopped
@@ -168,6 +169,7 @@ def _choose_motion(c: Corrector, given: TwistRef) -> cython.void:
         c.source, c.used, speed = "none", Motion(no_twist(), no_twist()), 0.0
     c.still = speed < max(CREEP, c.jitter * (1 if stir(c.drift) > 0.5 * c.jitter else 2))
     c.moved = not c.still and speed * c.sweep_time > STILL
+    c.moved &= c.source == "given" or c.match.fit > SURE_FIT
     if c.still and c.source == "estimated" and stir(c.drift) < speed:
         c.used.velocity = c.drift
 
