@@ -7,8 +7,8 @@ trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 
 # The tests run side by side, so NumPy's own threads would only get in the way.
+side_by_side=(-n "$(env -u OMP_NUM_THREADS nproc)" --dist worksteal)
 export OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
-side_by_side=(-n "$(nproc)" --dist worksteal)
 
 # enter_venv FOLDER PYTHON: enters a virtual environment, and makes it unless it is there.
 enter_venv() {
