@@ -21,12 +21,9 @@ class Answer(NamedTuple):
 
 
 def print_table(answer: Answer) -> None:
-    """The tracked walls, or the last scan's segments if no wall was seen often enough."""
+    """The scan's segments, and the walls that have been seen often enough to have an id."""
     heading = "  distance  direction   length  returns  rms error"
-    if not answer.walls.walls:
-        print(f"The last scan's segments:\n{heading}")
-        print(*map(_row, answer.lines.line_segments), sep="\n")
-        return
+    print("The last scan's segments:", heading, *map(_row, answer.lines.line_segments), sep="\n")
     print(f"The tracked walls:\n{heading}    id  from    to")
     for wall in answer.walls.walls:
         start, end = (End(kind).name.lower() for kind in (wall.start_kind, wall.end_kind))
