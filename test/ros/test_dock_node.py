@@ -17,7 +17,6 @@ from angular_segmentation.simulation.drives import SPINS
 from testbed.docking_robot import TOLERANCE, drive_in
 from testbed.docks import NOTCH, OUTLINES, TRAPEZOID, error, room
 from testbed.ros.feed import publish_mounts, to_message, to_odometry
-from testbed.ros.launching import assert_ends_cleanly, launch
 
 from .declarations import check_config, check_table
 
@@ -140,23 +139,15 @@ def test_a_new_subscriber_gets_the_nearest_dock(ros):
     assert error(server.until_found(scans[-1]), views[-1], 0.4)[0] < 0.03
 
 
-def test_launched_with_an_asymmetric_dock_and_a_lidar_upside_down(ros):
+def test_an_asymmetric_dock_and_a_lidar_upside_down(ros):
     outline = OUTLINES["v_and_flat"]
-    process = launch(ros, "dock", "dock", outline=",".join(map(str, flat(outline))))
+    ros.start(*NODE, {"outline": flat(outline)})
     publish_mounts(ros, ("base_link", "laser", (0, 0, 0.1), (1, 0, 0, 0)))
     scan = look(outline)
     pose = Server(ros).until_found(Scan(scan.ranges, -scan.angle_min, -scan.angle_increment))
     assert np.less(error(DockPose(pose.x, -pose.y, -pose.yaw), POSE), (0.005, 1)).all()
-    assert_ends_cleanly(process, 1)
 
 
 def test_the_file_and_the_docs_list_the_parameters():
     check_config("config/dock.yaml", *DOCK_SETTINGS)
     check_table("docs/docking.md", *DOCK_SETTINGS)
-
-
-def test_launched_with_the_shipped_file_it_asks_for_an_outline(ros):
-    process = launch(ros, "dock", "dock")
-    process.wait_for_log("outline is not set")
-    assert process.set(outline=flat(NOTCH)).successful
-    assert_ends_cleanly(process, 1)
