@@ -7,6 +7,7 @@
 cache=${ANGULAR_SEGMENTATION_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/angular_segmentation}
 cache=$(realpath -m "$cache")
 export ANGULAR_SEGMENTATION_CACHE=$cache
+unset PYTHONDONTWRITEBYTECODE # The tests start hundreds of Pythons.
 
 say() { echo "[set-up] $*" >&2; }
 fail() { echo "$*" >&2 && exit 1; }
