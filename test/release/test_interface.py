@@ -20,6 +20,7 @@ from testbed.interface import breaks
 
 ROOT = Path(__file__).parents[2]
 MESSAGES = ROOT / "angular_segmentation_msgs/msg"
+LAUNCHING = ROOT / "angular_segmentation/ros/launching.py"
 
 
 def test_library(released):
@@ -83,9 +84,15 @@ def test_parameter_files_keep_their_names_and_defaults(v1, name):
     assert not breaks(then, now)
 
 
+@pytest.mark.parametrize("new", ["shortest: 0.4", "min_length: 0.5"])
+def test_a_renamed_parameter_or_another_default_is_noticed(v1, new):
+    now = (ROOT / "config/segmentation.yaml").read_text().replace("min_length: 0.4", new)
+    [found] = breaks(yaml.safe_load((v1 / "segmentation.yaml").read_text()), yaml.safe_load(now))
+    assert "min_length" in found
+
+
 def launch_source(name):
-    files = ["angular_segmentation/ros/launching.py", f"launch/{name}.launch.py"]
-    return "".join((ROOT / file).read_text() for file in files)
+    return LAUNCHING.read_text() + (ROOT / f"launch/{name}.launch.py").read_text()
 
 
 @pytest.mark.parametrize("name", ["segmentation", "replay", "xv11"])
@@ -98,12 +105,17 @@ def test_a_renamed_launch_argument_is_noticed(released):
     assert breaks(released["launch"]["replay"], now) == ["/rate is gone"]
 
 
-def defined(source):
-    """Read and not imported, because that needs launch."""
-    return set(re.findall(r"^(?:def )?(\w+)(?:\(| =)", source, re.MULTILINE))
+def lost_imports(source):
+    """What copies of the released launch files import. Read, because importing needs launch."""
+    names = {"PACKAGE", "WAITING", "argument", "config_file", "end_launch", "existing_path"}
+    names |= {"is_true", "lifecycle_node", "segmentation", "value"}
+    return names - set(re.findall(r"^(?:def )?(\w+)(?:\(| =)", source, re.MULTILINE))
 
 
 def test_what_copies_of_the_launch_files_import():
-    names = {"PACKAGE", "WAITING", "argument", "config_file", "end_launch", "existing_path"}
-    names |= {"is_true", "lifecycle_node", "segmentation", "value"}
-    assert names <= defined((ROOT / "angular_segmentation/ros/launching.py").read_text())
+    assert not lost_imports(LAUNCHING.read_text())
+
+
+def test_a_renamed_helper_is_noticed():
+    source = LAUNCHING.read_text().replace("def is_true(", "def truth(")
+    assert lost_imports(source) == {"is_true"}

@@ -22,6 +22,7 @@ from testbed import interface
 from testbed.interface import breaks
 
 EVERYTHING = ["--circles", "--corners"]
+STATUSES = {"done": 0, "failed": 1, "wrong command line": 2, "incomplete": 3}
 # How far a corrected result may lie from the released one: far less than another meaning would.
 ABSOLUTE = {"point_count": 6, "start_angle": 0.3, "extent": 0.5, "rms_error": 0.002}
 VARIANCES = {"covariance", "var_radius", "cov_radius_angle", "var_angle"}
@@ -71,13 +72,24 @@ def test_every_flag_takes_its_released_values(v1, tmp_path):
     assert "<svg" in (tmp_path / "a.svg").read_text()
 
 
-def test_exit_statuses(v1, tmp_path):
-    cut = tmp_path / "cut.mcap"
+def statuses(v1, folder):
+    cut = folder / "cut.mcap"
     cut.write_bytes((v1 / "lines.mcap").read_bytes()[:-20])
-    assert run("extract", v1 / "lines.mcap", "--scan", "0:2:1") == 0
-    assert run("extract", tmp_path / "missing") == 1
-    assert run("extract", v1 / "lines.mcap", "--no-such-flag") == 2
-    assert run("extract", cut) == 3
+    return {
+        "done": run("extract", v1 / "lines.mcap", "--scan", "0:2:1"),
+        "failed": run("extract", folder / "missing"),
+        "wrong command line": run("extract", v1 / "lines.mcap", "--no-such-flag"),
+        "incomplete": run("extract", cut),
+    }
+
+
+def test_exit_statuses(v1, tmp_path):
+    assert not breaks(STATUSES, statuses(v1, tmp_path))
+
+
+def test_another_exit_status_is_noticed(v1, tmp_path, monkeypatch):
+    monkeypatch.setattr("angular_segmentation.cli.INCOMPLETE", 0)
+    assert breaks(STATUSES, statuses(v1, tmp_path)) == ["/incomplete was 3, and is 0"]
 
 
 def test_a_signal_ends_the_module_with_128_and_its_number(v1, tmp_path):
