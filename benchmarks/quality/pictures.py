@@ -1,4 +1,4 @@
-"""Draws the simulated room of the README and of docs/method.md into docs/images."""
+"""Draws the simulated room of docs/method.md into docs/images."""
 
 from contextlib import ExitStack
 from dataclasses import replace
@@ -48,9 +48,8 @@ def with_the_tool(scan: Scan) -> None:
     with TemporaryDirectory() as folder:
         table = Path(folder, "room.csv")
         np.savetxt(table, np.c_[bearings, scan.ranges], header="angle_rad range_m", comments="")
-        plot = ["plot", str(table), "--force", "--title", "A simulated room", "-o"]
-        cli.main([*plot, str(IMAGES / "room.png"), "--circles", "--corners"])
-        cli.main([*plot, str(IMAGES / "clusters.png"), "--stages"])
+        options = ["--force", "--stages", "--title", "A simulated room"]
+        cli.main(["plot", str(table), *options, "-o", str(IMAGES / "clusters.png")])
 
 
 def refinement(scan: Scan) -> None:
@@ -112,7 +111,7 @@ def main() -> bool:
     with_the_tool(room())
     refinement(room())
     interleaved()
-    for name in ("layers.png", "room.png", "clusters.png", "refinement.png"):
+    for name in ("layers.png", "clusters.png", "refinement.png"):
         image = Image.open(IMAGES / name).convert("RGB")
         image.thumbnail((1600, 1600))
         image.quantize(96, Image.Quantize.FASTOCTREE).save(IMAGES / name, optimize=True)
