@@ -7,7 +7,6 @@ import pytest
 
 from angular_segmentation import DockFinder, Scan
 from angular_segmentation.simulation import PLANS, SENSORS, Plan, Sensor, observations, observe
-from testbed import recorded
 from testbed.docks import NOTCH, OUTLINES, TRAPEZOID, WALL, error, errors, room, share_found
 
 EXACT = Sensor(720, 360, 10.0)
@@ -42,6 +41,8 @@ def test_not_invented_in_simulated_rooms():
 
 def test_seldom_invented_in_real_rooms(data):
     pytest.importorskip("rosbags")
+    from testbed import recorded
+
     scans = [scan for name in recorded.PEER for scan in recorded.sample(data, name)]
     for finder in map(DockFinder, (TRAPEZOID, NOTCH)):
         assert np.mean([finder.find(scan) is not None for scan in scans]) <= 0.015
