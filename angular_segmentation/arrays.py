@@ -13,8 +13,10 @@ _SINGLE, _DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
 def real_array(values: ArrayLike, name: str, keep_single: bool = False) -> NDArray[Any]:
     """A contiguous, aligned array of doubles (or singles), copied only if it has to be."""
     usual = _SINGLE if keep_single else _DOUBLE
-    if type(values) is np.ndarray and values.dtype is usual and values.flags.carray:
-        return values  # this has to be quick
+    if type(values) is np.ndarray and values.dtype is usual:  # this has to be quick
+        flags = values.flags
+        if flags.c_contiguous and flags.aligned:
+            return values
     try:
         array = np.asarray(values)
     except (TypeError, ValueError) as error:

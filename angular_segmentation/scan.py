@@ -118,3 +118,12 @@ class Scan:
 def check_beam_count(count: int) -> None:
     if count > MAX_BEAMS:
         raise ValueError(f"a scan may have at most {MAX_BEAMS:,} beams, and this one has {count:,}")
+
+
+def checked_points(scan: ArrayLike) -> NDArray[np.float64]:
+    """What was given in place of a Scan, as contiguous (N, 2) doubles."""
+    points = real_array(scan, "points")
+    if points.shape != (0,) and (points.ndim != 2 or points.shape[1] != 2):
+        raise ValueError(f"expected a Scan or points of shape (N, 2), not shape {points.shape}")
+    check_beam_count(len(points))
+    return points

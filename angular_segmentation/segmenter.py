@@ -6,7 +6,6 @@ import threading
 
 from numpy.typing import ArrayLike
 
-from .arrays import real_array
 from .core import export
 from .core.circles import arcs, search
 from .core.lines import (
@@ -22,11 +21,12 @@ from .core.lines import (
     steps,
     stubs,
 )
+from .core.motion.beams import Beams
 from .core.returns import layers, loading, noise
 from .core.workspace import Workspace
 from .parameters import Parameters
-from .results import Floats, Segmentation
-from .scan import Scan, check_beam_count
+from .results import Segmentation
+from .scan import Scan, checked_points
 
 
 class Segmenter:
@@ -58,37 +58,31 @@ class Segmenter:
         The result depends on this scan and the parameters alone, and owns its arrays.
         """
         with self._lock:
-            _load(self._workspace, scan)
-            return self._run(circles, corners, stages)
+            self._find(scan)
+            return self._result(circles, corners, stages)
 
-    def _segment_moved(
-        self, points: Floats, step: float, closed: bool, circles: bool, corners: bool, stages: bool
-    ) -> Segmentation:
-        """For the Tracker: a scan's beams, corrected for motion, as contiguous (N, 2) doubles."""
-        with self._lock:
-            loading.load_moved(self._workspace, points, step, closed)
-            return self._run(circles, corners, stages)
-
-    def _run(self, circles: bool, corners: bool, stages: bool) -> Segmentation:
+    def _find(self, scan: Scan | Beams | ArrayLike) -> None:
+        """Leave the segments in the workspace. A node publishes them before it makes a result."""
         w = self._workspace
+        _load(w, scan)
         noise.estimate_noise(w)
         if self._parameters.refine:
             _refined(w)
         else:
             _as_published(w)
-        result = Segmentation(export.labels(w), export.lines(w))
-        if circles or corners or stages:
-            self._add(result, circles, corners, stages)
-        return result
 
-    def _add(self, result: Segmentation, circles: bool, corners: bool, stages: bool) -> None:
-        """Complete the last scan's result, so that a node can publish its lines first."""
+    def _result(
+        self, circles: bool = False, corners: bool = False, stages: bool = False
+    ) -> Segmentation:
+        w = self._workspace
+        result = Segmentation(export.labels(w), export.lines(w))
         if circles:
-            result.circles = search.find_circles(self._workspace)
+            result.circles = search.find_circles(w)
         if corners:
-            result.corners = export.corners(self._workspace)
+            result.corners = export.corners(w)
         if stages:
-            result.stages = export.stages(self._workspace)
+            result.stages = export.stages(w)
+        return result
 
 
 def _as_published(w: Workspace) -> None:
@@ -118,12 +112,10 @@ def _refined(w: Workspace) -> None:
     layout.find_families(w)
 
 
-def _load(w: Workspace, scan: Scan | ArrayLike) -> None:
+def _load(w: Workspace, scan: Scan | Beams | ArrayLike) -> None:
     if isinstance(scan, Scan):
         loading.load_scan(w, scan)
-        return
-    points = real_array(scan, "points")
-    if points.shape != (0,) and (points.ndim != 2 or points.shape[1] != 2):
-        raise ValueError(f"expected a Scan or points of shape (N, 2), not shape {points.shape}")
-    check_beam_count(len(points))
-    loading.load_points(w, points)
+    elif isinstance(scan, Beams):
+        scan.hand_over(w)
+    else:
+        loading.load_points(w, checked_points(scan))

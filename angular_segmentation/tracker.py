@@ -14,7 +14,7 @@ from .core.motion.corrector import Corrector
 from .core.motion.keeper import Keeper
 from .parameters import Parameters
 from .results import Floats, Segmentation
-from .scan import Scan, check_beam_count
+from .scan import Scan, checked_points
 from .segmenter import Segmenter
 from .tracked import Tracked
 
@@ -40,7 +40,6 @@ class Tracker:
         self._segmenter = Segmenter(parameters)
         self._corrector: Any = Corrector(self.parameters, str(sweep), sweep_time)
         self._keeper = Keeper(self.parameters)
-        self._segmentation: Segmentation | None = None
         self._line_count = 0
         self._lock = threading.Lock()
 
@@ -64,8 +63,8 @@ class Tracker:
         contradict it, it is estimated. After a ValueError the tracker is as it was.
         """
         with self._lock:
-            self._correct(scan, stamp, velocity, circles=circles, corners=corners, stages=stages)
-            return self._track()
+            segmenter = self._correct(scan, stamp, velocity)
+            return self._track(segmenter._result(circles, corners, stages))
 
     def reset(self) -> None:
         """Forget the walls, the motion and the sweep. Ids are still not given again."""
@@ -77,12 +76,8 @@ class Tracker:
         scan: Scan | ArrayLike,
         stamp: float,
         velocity: Sequence[float] | Floats | None = None,
-        *,
-        circles: bool = False,
-        corners: bool = False,
-        stages: bool = False,
-    ) -> Segmentation:
-        """The first half of `update`, which is all that the segments need."""
+    ) -> Segmenter:
+        """The first half of `update`. It leaves the segments in the segmenter's workspace."""
         stamp = real_number(stamp, "stamp")
         if not math.isfinite(stamp):
             raise ValueError(f"stamp must be a finite time in seconds, not {stamp}")
@@ -92,23 +87,14 @@ class Tracker:
         if isinstance(scan, Scan):
             beams.load_scan(scan)
         else:
-            beams.load_points(_checked_points(scan))
-        self._segmentation = None
+            beams.load_points(checked_points(scan))
         corrector.correct(stamp, given)
-        if corrector.moved:
-            moved = beams.points(), beams.step, beams.closed
-            result = segmenter._segment_moved(*moved, circles, corners, stages)
-        else:
-            result = segmenter.segment(scan, circles=circles, corners=corners, stages=stages)
-        self._segmentation = result
-        return result
+        segmenter._find(beams if corrector.moved else scan)
+        return segmenter
 
-    def _track(self) -> Tracked:
-        """The second half. It may be left out for some scans, but the sweep is learnt here."""
-        corrector, segmentation = self._corrector, self._segmentation
-        if segmentation is None:
-            raise RuntimeError("there is no corrected scan to track")
-        self._segmentation, self._line_count = None, len(segmentation.lines)
+    def _track(self, segmentation: Segmentation) -> Tracked:
+        """The second half, given the first one's result. The sweep is learnt here."""
+        corrector, self._line_count = self._corrector, len(segmentation.lines)
         corrector.learn()
         return Tracked(
             segmentation,
@@ -136,11 +122,3 @@ def _checked_velocity(velocity: Sequence[float] | Floats) -> list[float]:
     if array.shape != (3,) or not all(map(math.isfinite, values)):
         raise ValueError(f"velocity must be three finite numbers (vx, vy, yaw rate), not {values}")
     return values
-
-
-def _checked_points(scan: ArrayLike) -> Floats:
-    points = real_array(scan, "points")
-    if points.shape != (0,) and (points.ndim != 2 or points.shape[1] != 2):
-        raise ValueError(f"expected a Scan or points of shape (N, 2), not shape {points.shape}")
-    check_beam_count(len(points))
-    return points

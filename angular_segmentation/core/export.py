@@ -4,7 +4,7 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.angular_segmentation.core.kit.geometry import point_at
+from cython.cimports.angular_segmentation.core.kit.geometry import Line, point_at
 from cython.cimports.angular_segmentation.core.kit.memory import address, doubles, ints
 from cython.cimports.angular_segmentation.core.workspace import Workspace
 from cython.cimports.libc.math import NAN, atan2, pi, sqrt
@@ -17,12 +17,25 @@ INT32 = cython.declare(object, np.dtype(np.int32))
 
 
 def labels(w: Workspace) -> Any:
-    result = _no_labels(w)
-    out = ints(result)
+    result = empty(w.beam_count, INT32)
+    fill_labels(w, ints(result))
+    return result
+
+
+@cython.cfunc
+def fill_labels(w: Workspace, out: cython.p_int) -> cython.void:
+    memset(out, -1, w.beam_count * cython.sizeof(cython.int))
     for k in range(w.segment_count):
         for i in range(w.segments[k].members.start, w.segments[k].members.stop):
             out[w.points[w.members[i]].beam] = k
-    return result
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def normal_angle(line: Line) -> float:
+    """Above -pi, and up to pi."""
+    angle = atan2(line.ny, line.nx)
+    return pi if angle <= -pi else angle
 
 
 def lines(w: Workspace) -> Lines:
@@ -45,9 +58,7 @@ def lines(w: Workspace) -> Lines:
         s = w.segments + k
         a, b = point_at(s.line, s.low), point_at(s.line, s.high)
         start[2 * k], start[2 * k + 1], end[2 * k], end[2 * k + 1] = a.x, a.y, b.x, b.y
-        radius[k], angle[k] = s.line.radius, atan2(s.line.ny, s.line.nx)
-        if angle[k] <= -pi:
-            angle[k] = pi
+        radius[k], angle[k] = s.line.radius, normal_angle(s.line)
         covariance[4 * k], covariance[4 * k + 3] = s.radius_variance, s.angle_variance
         covariance[4 * k + 1] = covariance[4 * k + 2] = s.covariance
         point_count[k] = s.members.stop - s.members.start
@@ -82,8 +93,8 @@ def stages(w: Workspace) -> Stages:
     noise = 0.0
     for i in range(w.point_count):
         noise += sqrt(w.points[i].variance) / w.point_count
-    blank = np.full(w.beam_count, np.nan)
-    result = Stages(blank, _no_labels(w), blank.copy(), _no_labels(w), noise)
+    blank, unlabelled = np.full(w.beam_count, np.nan), np.full(w.beam_count, -1, INT32)
+    result = Stages(blank, unlabelled, blank.copy(), unlabelled.copy(), noise)
     angle, angular_cluster = doubles(result.local_angle), ints(result.angular_cluster)
     distance, distance_cluster = doubles(result.distance), ints(result.distance_cluster)
     for k in range(w.sample_count):
@@ -96,11 +107,4 @@ def stages(w: Workspace) -> Stages:
             angle[beam], angular_cluster[beam] = s.angle, s.angular_cluster
             distance[beam] = s.distance if s.angular_cluster >= 0 else NAN
             distance_cluster[beam] = s.distance_cluster
-    return result
-
-
-@cython.cfunc
-def _no_labels(w: Workspace) -> object:
-    result = empty(w.beam_count, INT32)
-    memset(ints(result), -1, w.beam_count * cython.sizeof(cython.int))
     return result

@@ -77,8 +77,8 @@ class DockNode(ManagedNode):
             self._approach.release()
         self._heard = _POSE in wanted
 
-        self._tracking.correct(scan)
-        points, tracked = self._tracking.points(), self._tracking.track()
+        result = self._tracking.correct(scan)._result()
+        points, tracked = self._tracking.points(), self._tracking.track(result)
         self._pose = self._approach.update(scan.geometry, points, header.seconds, tracked)
         if self._pose and self._heard:
             self._outlets.publish(_POSE, _pose_stamped(header, self._pose))

@@ -45,6 +45,7 @@ class SegmentationNode(ManagedNode):
         self._segmenter = Segmenter(self.settings(Parameters))
         self._tracking = Tracking(self.settings(Parameters), self.settings(SweepSettings))
         self._painter = WallPainter()
+        self._wanted: set[str] = set()
         self._frame_problem, self._frame_warnings = "", Throttle(10.0)
 
     def configure(self, undo: ExitStack) -> None:
@@ -78,20 +79,26 @@ class SegmentationNode(ManagedNode):
     def _answer(self, scan: Arrival) -> bool:
         """Publish what a robot steers by first, and what a person looks at last."""
         out, header, self._frame_problem = self._outlets, scan.header, ""
-        wants_segments = out.is_wanted("line_segments")
-        if not (wants_segments or out.wanted()):
+        # Asking for subscribers takes time, so the last scan's answer stands until these are out.
+        if "line_segments" not in self._wanted:
+            self._wanted = out.wanted()
+        if not self._wanted:
             self._tracking.skip()
             return False
-        deskew = self.settings(TrackingSettings).deskew
-        result = self._tracking.correct(scan) if deskew else self._segmenter.segment(scan.geometry)
-        if wants_segments:
-            labels = scan.relabel(result.labels) if scan.relabel else result.labels
-            out.publish("line_segments", messages.line_segment_list(header, result.lines, labels))
+        if deskew := self.settings(TrackingSettings).deskew:
+            segmenter = self._tracking.correct(scan)
+        else:
+            segmenter = self._segmenter
+            segmenter._find(scan.geometry)
+        if "line_segments" in self._wanted:
+            out.publish(
+                "line_segments", messages.line_segment_list(header, segmenter, scan.relabel)
+            )
             os.sched_yield()  # The subscriber is often woken on this core, behind the work below.
+            self._wanted = out.wanted()
 
-        wanted, style = out.wanted(), self.settings(MarkerSettings)
-        (self._tracking.segmenter if deskew else self._segmenter)._add(
-            result,
+        wanted, style = self._wanted, self.settings(MarkerSettings)
+        result = segmenter._result(
             circles="circles" in wanted or "circle_markers" in wanted,
             corners="corners" in wanted or "corner_markers" in wanted,
             stages="line_markers" in wanted and style.needs_stages,
@@ -102,11 +109,10 @@ class SegmentationNode(ManagedNode):
             out.publish("corners", messages.corner_list(header, result))
 
         if wanted & _WALL_TOPICS:
-            if not deskew:
-                self._tracking.correct(scan)
-            self._publish_walls(header, self._tracking.track().walls, wanted)
+            corrected = result if deskew else self._tracking.correct(scan)._result()
+            self._publish_walls(header, self._tracking.track(corrected).walls, wanted)
         elif deskew:
-            self._tracking.track()
+            self._tracking.track(result)
         else:
             self._tracking.skip()
 

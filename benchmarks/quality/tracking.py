@@ -72,9 +72,9 @@ def speed(runs: dict[str, list[list[Step]]]) -> bool:
                 start = time.perf_counter()
                 segmenter.segment(step.scan)
                 segmented = time.perf_counter()
-                tracker._correct(step.scan, step.stamp)
+                found = tracker._correct(step.scan, step.stamp)
                 corrected = time.perf_counter()
-                tracker._track()
+                tracker._track(found._result())
                 times.append(
                     (segmented - start, time.perf_counter() - segmented, corrected - segmented)
                 )

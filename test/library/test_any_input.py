@@ -8,7 +8,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from angular_segmentation import Parameters, Scan, Segmenter
+from angular_segmentation import Parameters, Scan, Segmenter, Tracker
 from angular_segmentation.parameters import MAX_BEAMS, describe
 from testbed.hostile import HOSTILE
 from testbed.scenes import changed, mixed
@@ -110,12 +110,11 @@ def test_points_seen_from_elsewhere_and_out_of_order(scan, cut, shift, parameter
 
 
 @settings(max_examples=100)
-@given(distorted_scans(), st.floats(-0.2, 0.2), st.booleans(), parameters())
-def test_beams_that_were_moved(scan, shift, closed, parameters):
-    points = scan.points() + np.linspace(0, shift, len(scan))[:, None]
-    step = abs(scan.angle_increment)
-    result = Segmenter(parameters)._segment_moved(points, step, closed, True, True, True)
-    assert_consistent(result, len(scan), parameters)
+@given(distorted_scans(), st.tuples(*[st.floats(-2, 2)] * 3), parameters())
+def test_beams_that_were_moved(scan, velocity, parameters):
+    tracker = Tracker(parameters, sweep="forwards", sweep_time=0.1)
+    tracked = tracker.update(scan, 0.0, velocity, circles=True, corners=True, stages=True)
+    assert_consistent(tracked.segmentation, len(scan), parameters)
 
 
 @pytest.mark.parametrize("name", HOSTILE)

@@ -10,7 +10,7 @@ from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import NavSatStatus
 from visualization_msgs.msg import Marker, MarkerArray
 
-from angular_segmentation.ros.wire.cdr import record_type, serialize, serialize_lists
+from angular_segmentation.ros.wire.cdr import head, record_type, sequence, serialize
 from angular_segmentation_msgs.msg import Corner, CornerList, LineSegment, LineSegmentList
 
 # Of every length, as they shift the alignment of all that follows.
@@ -38,7 +38,7 @@ def test_records_and_numbers(frame_id, segments, beams):
     records["family"] = records["end"][:, 1] = np.arange(segments) + 7
     fields = {"line_segments": records, "labels": np.arange(beams) - 1}
     answer = round_trip(LineSegmentList, {"header": {"frame_id": frame_id}, **fields})
-    direct = serialize_lists(0, 0, frame_id, records, fields["labels"].astype(np.int32))
+    direct = head(0, 0, frame_id) + sequence(records) + sequence(fields["labels"].astype(np.int32))
     assert deserialize_message(direct, LineSegmentList) == answer
     assert answer.header.frame_id == frame_id
     assert [(s.family, s.end[1]) for s in answer.line_segments] == [

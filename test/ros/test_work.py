@@ -45,7 +45,7 @@ def watch(monkeypatch, owner, name, calls=None):
 @pytest.mark.parametrize("topic", OUTPUTS)
 def test_only_what_is_subscribed_to_is_computed_and_built(ros, node, monkeypatch, topic):
     feed = Feed(ros, [topic]).connect()
-    added = watch(monkeypatch, Segmenter, "_add")
+    added = watch(monkeypatch, Segmenter, "_result")
     built = {name: watch(monkeypatch, messages, name) for name in set(BUILDERS.values())}
     feed.ask(look())
     extras = {"circles": "circle" in topic, "corners": "corner" in topic, "stages": False}
@@ -55,7 +55,7 @@ def test_only_what_is_subscribed_to_is_computed_and_built(ros, node, monkeypatch
 
 def test_each_output_goes_before_the_work_that_it_does_not_need(ros, node, monkeypatch):
     feed, calls = Feed(ros, OUTPUTS).connect(), []
-    for owner, name in [(Outlets, "publish"), (Segmenter, "_add"), (Tracker, "_track")]:
+    for owner, name in [(Outlets, "publish"), (Segmenter, "_result"), (Tracker, "_track")]:
         watch(monkeypatch, owner, name, calls)
     feed.ask(look())
     steps = [args[1] if isinstance(args[0], Outlets) else type(args[0]) for args, _ in calls]

@@ -21,8 +21,8 @@ cdef class Beams(Arena):
     cdef double way  # 1 if the message runs counter-clockwise, or else -1
     cdef double stated_pace  # s/rad, as the message has it
     cdef double fingerprint
-    cdef readonly double step  # rad between beams
-    cdef readonly bint closed
+    cdef double step  # rad between beams
+    cdef bint closed
 
     cdef Keyed usable  # ranges with their beams; working space
     cdef Vector* directions  # hold for these three:

@@ -19,7 +19,9 @@ from cython.cimports.angular_segmentation.core.motion.rigid import (
     travel,
     whole_turn,
 )
+from cython.cimports.angular_segmentation.core.returns.loading import make_points
 from cython.cimports.angular_segmentation.core.returns.no_return import drop_greatest_range
+from cython.cimports.angular_segmentation.core.workspace import Workspace
 from cython.cimports.libc.math import NAN, cos, fabs, pi, sin
 from cython.cimports.libc.string import memmove
 
@@ -108,6 +110,19 @@ class Beams(Arena):  # type: ignore[misc]
             r = self.returns + i
             xy[2 * r.beam], xy[2 * r.beam + 1] = r.at.x, r.at.y
         return result
+
+    def hand_over(self, w: Workspace) -> None:
+        """Load the moved returns for segmenting, each as if seen from the origin."""
+        w.begin(self.beam_count)
+        w.known_directions, w.counter_clockwise = 0, self.way > 0
+        w.step, w.closed = self.step, self.closed
+        for i in range(self.beam_count):
+            w.keyed.values[i] = NAN
+        for i in range(self.count):
+            r = self.returns + i
+            reach = w.keyed.values[r.beam] = length(r.at.x, r.at.y)
+            w.directions[r.beam] = Vector(r.at.x / reach, r.at.y / reach)
+        make_points(w, 0.0, 1e300)
 
     @cython.cfunc
     def move(self, motion: Motion, pace: float) -> cython.void:

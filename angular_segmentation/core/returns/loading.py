@@ -44,7 +44,7 @@ def load_scan(w: Workspace, scan: Any) -> None:
     w.closed = _is_full_turn(w, count * w.step)
     if w.refine:
         w.turn = cython.cast(cython.int, min(2 * pi / w.step + 0.5, count))
-    _make_points(w, scan._range_min, scan._range_max)
+    make_points(w, scan._range_min, scan._range_max)
 
 
 def load_points(w: Workspace, points: Any) -> None:
@@ -71,14 +71,7 @@ def load_points(w: Workspace, points: Any) -> None:
     xy = doubles(points)
     for i in range(turns):
         w.keyed.values[i] = length(xy[2 * i], xy[2 * i + 1])
-    _make_points(w, 0.0, 1e300)
-
-
-def load_moved(w: Workspace, points: Any, step: float, closed: cython.bint) -> None:
-    """Read rows that were a scan's beams, `step` apart, before they were moved for motion."""
-    _read_rows(w, points)
-    w.step, w.closed = step, closed
-    _make_points(w, 0.0, 1e300)
+    make_points(w, 0.0, 1e300)
 
 
 @cython.cfunc
@@ -102,7 +95,7 @@ def _is_full_turn(w: Workspace, sweep: float) -> cython.bint:
 
 
 @cython.cfunc
-def _make_points(w: Workspace, range_min: float, range_max: float) -> cython.void:
+def make_points(w: Workspace, range_min: float, range_max: float) -> cython.void:
     """From the ranges in `keyed`, of the beams of one turn."""
     low, high = max(range_min, w.min_range, NEAREST), min(range_max, w.max_range)
     ranges, beams = w.keyed.values, w.keyed.indices

@@ -31,12 +31,9 @@ class Outlets:
             )
             undo.callback(node.destroy_lifecycle_publisher, self._publishers[topic])
 
-    def is_wanted(self, topic: str) -> bool:
-        return bool(self._publishers[topic].get_subscription_count())
-
     def wanted(self) -> set[str]:
         """The topics that have a subscriber."""
-        return set(filter(self.is_wanted, self._publishers))
+        return {name for name, each in self._publishers.items() if each.get_subscription_count()}
 
     def publish(self, topic: str, message: object) -> None:
         """Publish a message or its bytes."""

@@ -34,7 +34,7 @@ class Tracking:
         self._frame: str | None = None
         self._last = None
 
-    def correct(self, scan: Arrival) -> Segmentation:
+    def correct(self, scan: Arrival) -> Segmenter:
         """The first half of `Tracker.update`, which is all that the segments need."""
         frame, stamp = scan.header.frame_id, scan.header.seconds
         if frame != self._frame:
@@ -43,19 +43,14 @@ class Tracking:
         velocity = self._robot.velocity(frame, stamp, self._last.sweep_time if self._last else 0.0)
         return self._tracker._correct(scan.geometry, stamp, velocity)
 
-    def track(self) -> Tracked:
+    def track(self, result: Segmentation) -> Tracked:
         """The second half. The next scan's correction needs it too."""
-        self._last = self._tracker._track()
+        self._last = self._tracker._track(result)
         return self._last
 
     def skip(self) -> None:
         """Note that a scan went by, so that the diagnostics claim no correction."""
         self._last = None
-
-    @property
-    def segmenter(self) -> Segmenter:
-        """The one that made the result of `correct`, and can add to it."""
-        return self._tracker._segmenter
 
     def points(self) -> Floats:
         """The last scan's points, corrected."""

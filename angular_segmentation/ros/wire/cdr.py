@@ -51,21 +51,15 @@ def serialize(message_type: type, fields: Mapping[str, Any]) -> bytes:
     return _PREFIX + out
 
 
-def serialize_lists(sec: int, nanosec: int, frame_id: str, *lists: NDArray[Any]) -> bytes:
-    """Serialise a header and sequences, each a contiguous array with rows aligned to 4 bytes.
-
-    `serialize` would do, but this is the shape of what a robot waits for.
-    """
+def head(sec: int, nanosec: int, frame_id: str) -> bytes:
+    """The start of a message that begins with a header, padded to a whole word."""
     frame = frame_id.encode()
-    parts: list[Any] = [
-        _PREFIX,
-        _HEADER(sec, nanosec, len(frame) + 1),
-        frame,
-        bytes(4 - len(frame) % 4),
-    ]
-    for each in lists:
-        parts += _LENGTH(len(each)), each
-    return b"".join(parts)
+    return _PREFIX + _HEADER(sec, nanosec, len(frame) + 1) + frame + bytes(4 - len(frame) % 4)
+
+
+def sequence(rows: NDArray[Any]) -> bytes:
+    """What `serialize` writes after whole words, of an array with rows aligned to 4 bytes."""
+    return _LENGTH(len(rows)) + rows.tobytes()
 
 
 @cache

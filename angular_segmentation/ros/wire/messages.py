@@ -1,6 +1,6 @@
 """Results as serialised messages, ready to publish."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import MarkerArray
 
-from ...core import packing
+from ...core import export, packing
 from ...drawing.markers import Drawing
-from ...results import Indices, Lines, Segmentation
+from ...results import Indices, Segmentation
+from ...segmenter import Segmenter
 from ...tracked import Walls
-from .cdr import record_type, serialize, serialize_lists
+from .cdr import head, record_type, sequence, serialize
 from .interfaces import (
     Circle,
     Corner,
@@ -22,20 +23,26 @@ from .interfaces import (
 from .readers import Header
 
 
-def line_segment_list(header: Header, lines: Lines, labels: Indices) -> bytes:
-    return _lists(header, packing.line_segments(lines), labels)
+def line_segment_list(
+    header: Header, segmenter: Segmenter, relabel: Callable[[Indices], Indices] | None = None
+) -> bytes:
+    """Of the segments that `segmenter` has just found."""
+    w = segmenter._workspace
+    labels = relabel and np.ascontiguousarray(relabel(export.labels(w)), np.int32)
+    message: bytes = packing.line_segment_list(head(*header.stamp, header.frame_id), w, labels)
+    return message
 
 
 def circle_list(header: Header, result: Segmentation) -> bytes:
-    return _lists(header, _records(Circle, result.circles))
+    return _list(header, _records(Circle, result.circles))
 
 
 def corner_list(header: Header, result: Segmentation) -> bytes:
-    return _lists(header, _records(Corner, result.corners))
+    return _list(header, _records(Corner, result.corners))
 
 
 def wall_list(header: Header, walls: Walls) -> bytes:
-    return _lists(header, _records(Wall, walls))
+    return _list(header, _records(Wall, walls))
 
 
 def marker_array(header: Header, drawings: Iterable[Drawing]) -> bytes:
@@ -61,8 +68,8 @@ def marker_array(header: Header, drawings: Iterable[Drawing]) -> bytes:
     return serialize(MarkerArray, {"markers": markers})
 
 
-def _lists(header: Header, *lists: NDArray[Any]) -> bytes:
-    return serialize_lists(header.stamp.sec, header.stamp.nanosec, header.frame_id, *lists)
+def _list(header: Header, records: NDArray[np.void]) -> bytes:
+    return head(*header.stamp, header.frame_id) + sequence(records)
 
 
 def _header(header: Header) -> dict[str, Any]:
