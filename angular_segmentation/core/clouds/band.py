@@ -5,7 +5,7 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.angular_segmentation.core.kit.memory import address, doubles, ints
-from cython.cimports.libc.math import NAN, fabs, pi, sqrtf
+from cython.cimports.libc.math import NAN, fabs, fabsf, pi, sqrtf
 from cython.cimports.libc.string import memcpy
 
 from ...parameters import MAX_RANGE, MIN_RANGE
@@ -37,30 +37,38 @@ def pick(cloud: Any, band: Any, sector_count: cython.int) -> tuple[Any, Any, Any
     z_sign: cython.float = cloud.signs[2]
     slope_x: cython.float = band.slope_x
     slope_y: cython.float = band.slope_y
+    signed_slope_y: cython.float = y_sign * slope_y
     low: cython.float = band.low
     high: cython.float = band.high
-    spread: cython.float = band.spread
+    half: cython.float = (high - low) / 2
+    spread: cython.float = band.spread**2  # squared, as are the two below
+    nearest: cython.float = NEAREST**2
+    farthest: cython.float = FARTHEST**2
     most_growth: cython.float = band.most_growth
     floor: cython.float = band.floor
-    nearest: cython.float = NEAREST
-    farthest: cython.float = FARTHEST
+    lifted: cython.float = band.floor + (high - low)  # the top, of a band that stands on the floor
     zero: cython.float = 0.0
-    half: cython.float = (high - low) / 2
+    one_half: cython.float = 0.5
+    scale: cython.float = sector_count
+    # Half a sector on, since beams tend to lie at round bearings and must not straddle two.
+    shift: cython.float = 0.5 * sector_count + 0.5
     # Pages that are never written cost nothing.
     indices, places = np.empty(rows * columns, np.intc), np.empty((rows * columns, 3), np.single)
-    index, place = ints(indices), _singles(places)
+    sectors, sizes = np.empty(rows * columns, np.intc), np.zeros(sector_count, np.intc)
+    index, place, sector, sector_size = ints(indices), _singles(places), ints(sectors), ints(sizes)
 
     # A block at a time, so that the arithmetic is a loop of its own that compilers vectorise.
     xs = cython.declare(cython.float[256])
     ys = cython.declare(cython.float[256])
     zs = cython.declare(cython.float[256])
-    reaches = cython.declare(cython.float[256])
     inside = cython.declare(cython.int[256])
     count: cython.Py_ssize_t = 0
     first: cython.Py_ssize_t
     x: cython.float
     y: cython.float
     height: cython.float
+    growth: cython.float
+    square: cython.float
     for row in range(rows):
         for first in range(0, columns, 256):
             size = min(columns - first, 256)
@@ -71,37 +79,36 @@ def pick(cloud: Any, band: Any, sector_count: cython.int) -> tuple[Any, Any, Any
                 at += point_step
             found: cython.int = 0
             for i in range(size):
-                x, y, z = xs[i], y_sign * ys[i], z_sign * zs[i]
-                height = z - slope_x * x - slope_y * y
-                x, y = x + slope_x * z, y + slope_y * z
-                reach = sqrtf(x * x + y * y)
-                growth = min(max(spread * reach - half, zero), most_growth)
-                bottom = max(low - growth, floor)
-                top = high + growth + (bottom - (low - growth))
-                xs[i], ys[i], reaches[i] = x, y, reach
-                within: cython.int = (height >= bottom) & (height <= top)
-                inside[i] = within & (reach >= nearest) & (reach <= farthest)
+                x, y = xs[i], ys[i]
+                height, square = z_sign * zs[i] - slope_x * x - signed_slope_y * y, x * x + y * y
+                # What the band needs to hold the point. The floor turns its growth upwards.
+                growth = max(low - height, min(height - high, one_half * (height - lifted)))
+                within: cython.int = (growth + half) * (growth + half) <= spread * square
+                within = (within & (growth <= most_growth) | (growth <= zero)) & (height >= floor)
+                inside[i] = within & (square >= nearest) & (square <= farthest)
                 found += inside[i]
             if not found:
                 continue
-            start = count
+            found = 0
             for i in range(size):
-                index[count] = cython.cast(cython.int, i)
-                count += inside[i]
-            for k in range(start, count):
-                i = index[k]
-                place[3 * k], place[3 * k + 1], place[3 * k + 2] = xs[i], ys[i], reaches[i]
-                index[k] += cython.cast(cython.int, row * columns + first)
-
-    sectors, sizes = np.empty(count, np.intc), np.zeros(sector_count, np.intc)
-    sector, sector_size = ints(sectors), ints(sizes)
-    for k in range(count):
-        # Half a sector on, since beams tend to lie at round bearings and must not straddle two.
-        turns = _bearing(place[3 * k], place[3 * k + 1]) * (0.5 / pi) + 0.5
-        sector[k] = cython.cast(cython.int, turns * sector_count + 0.5) & (sector_count - 1)
-    for k in range(count):
-        sector_size[sector[k]] += 1
-    return indices[:count], sectors, places[:count], sizes
+                index[count + found] = cython.cast(cython.int, i)
+                found += inside[i]
+            for k in range(found):
+                i = index[count + k]
+                xs[k], ys[k], zs[k] = xs[i], ys[i], zs[i]
+                index[count + k] += cython.cast(cython.int, row * columns + first)
+            for k in range(found):
+                height = z_sign * zs[k]
+                x, y = xs[k] + slope_x * height, y_sign * ys[k] + slope_y * height
+                xs[k], ys[k], zs[k] = x, y, sqrtf(x * x + y * y)
+                inside[k] = cython.cast(cython.int, _turns(x, y) * scale + shift)
+            for k in range(found):
+                to = place + 3 * (count + k)
+                to[0], to[1], to[2] = xs[k], ys[k], zs[k]
+                sector[count + k] = inside[k] & (sector_count - 1)
+                sector_size[sector[count + k]] += 1
+            count += found
+    return indices[:count], sectors[:count], places[:count], sizes
 
 
 def merge(sectors: Any, places: Any, sizes: Any, least: cython.int) -> Any:
@@ -135,25 +142,30 @@ def _lower_quartiles(sectors: Any, places: Any, sizes: Any) -> Any:
     """Of the ranges of each sector, as a few evenly taken ones show it."""
     count: cython.Py_ssize_t = len(sectors)
     sector_count: cython.int = len(sizes)
-    strides = WITNESSES / np.maximum(sizes, WITNESSES)
-    turns, quartiles = np.zeros(sector_count, np.intc), np.zeros(sector_count)
-    witnesses = np.empty((sector_count, WITNESSES))
-    sector, size, turn = ints(sectors), ints(sizes), ints(turns)
-    place, stride = _singles(places), doubles(strides)
-    witness, quartile = doubles(witnesses), doubles(quartiles)
+    # Which row of `witnesses` a sector is at, and how fast it moves on, in fixed point.
+    turns, strides = np.zeros(sector_count, np.intc), np.empty(sector_count, np.intc)
+    witnesses = np.full((WITNESSES, sector_count), 2 * FARTHEST, np.single)
+    sector, size, turn, stride = ints(sectors), ints(sizes), ints(turns), ints(strides)
+    place, witness = _singles(places), _singles(witnesses)
+    for s in range(sector_count):
+        stride[s] = (WITNESSES << 24) // max(size[s], WITNESSES)
     for k in range(count):
         s = sector[k]
-        witness[s * WITNESSES + cython.cast(cython.int, turn[s] * stride[s])] = place[3 * k + 2]
-        turn[s] += 1
+        witness[(turn[s] >> 24) * sector_count + s] = place[3 * k + 2]
+        turn[s] += stride[s]
+    row: cython.int
+    top: cython.int
+    # Bubble the five least to the top, in all sectors at once, with no branch to mispredict.
+    for top in range(5):
+        for row in range(WITNESSES - 1, top, -1):
+            upper, lower = witness + (row - 1) * sector_count, witness + row * sector_count
+            for s in range(sector_count):
+                upper[s], lower[s] = min(upper[s], lower[s]), max(upper[s], lower[s])
+    quartiles = np.empty(sector_count)
+    quartile = doubles(quartiles)
     for s in range(sector_count):
-        ranges, n = witness + s * WITNESSES, min(size[s], WITNESSES)
-        # The five least, in order, kept with no branch to mispredict.
-        a = b = c = d = e = 2 * FARTHEST
-        for i in range(n):
-            r = ranges[i]
-            e, d, c = min(e, max(d, r)), min(d, max(c, r)), min(c, max(b, r))
-            b, a = min(b, max(a, r)), min(a, r)
-        quartile[s] = a if n < 3 else b if n < 8 else c if n < 12 else d if n < 16 else e
+        row = min(size[s], WITNESSES) // 4 + (size[s] == 3)
+        quartile[s] = witness[row * sector_count + s]
     return quartiles
 
 
@@ -179,11 +191,25 @@ def _read(at: cython.p_char, swapped: cython.bint) -> cython.float:
 @cython.cfunc
 @cython.inline
 @cython.exceptval(check=False)
-def _bearing(x: float, y: float) -> float:
-    """atan2 to 1e-5 rad by a polynomial, which is several times quicker."""
-    t = min(fabs(x), fabs(y)) / max(fabs(x), fabs(y))
-    u = t * t
-    angle = t * (0.999866 + u * (-0.3302995 + u * (0.180141 + u * (-0.085133 + u * 0.0208351))))
-    angle = pi / 2 - angle if fabs(y) > fabs(x) else angle
-    angle = pi - angle if x < 0 else angle
-    return -angle if y < 0 else angle
+def _turns(x: cython.float, y: cython.float) -> cython.float:
+    """The bearing in turns, to 1e-5 rad. A polynomial in singles, which vectorises."""
+    zero: cython.float = 0.0
+    quarter: cython.float = 0.25
+    half: cython.float = 0.5
+    wide: cython.float = fabsf(x)
+    tall: cython.float = fabsf(y)
+    tiny: cython.float = 1e-30
+    t: cython.float = min(wide, tall) / (max(wide, tall) + tiny)
+    u: cython.float = t * t
+    share: cython.float = _term(0.180141) + u * (_term(-0.085133) + u * _term(0.0208351))
+    share = t * (_term(0.999866) + u * (_term(-0.3302995) + u * share))
+    share = quarter - share if tall > wide else share
+    share = half - share if x < zero else share
+    return -share if y < zero else share
+
+
+@cython.cfunc
+@cython.inline
+@cython.exceptval(check=False)
+def _term(radians: float) -> cython.float:
+    return radians / (2 * pi)
