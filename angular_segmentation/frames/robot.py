@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from operator import mul
 from typing import Any
 
@@ -27,10 +27,11 @@ class Robot:
     def __init__(self) -> None:
         self._frames = StaticFrames()
         self._history = History()
-        # Asked for every scan, and always the same.
+        # Asked for every scan, and always the same. None refers to `self`: in a cycle, the
+        # history would outlast the robot until Python's rare full collection.
         self._fixed = lru_cache(16)(self._frames.pose)
         self._root = lru_cache(16)(self._frames.root)
-        self._leverage = lru_cache(16)(self._find_leverage)
+        self._leverage = lru_cache(16)(partial(_find_leverage, self._frames))
         self.odometry_problem = ""  # why `velocity` last had odometry and gave None
 
     @property
@@ -97,14 +98,15 @@ class Robot:
                 break
         return mount is not None and bool(mount.rotation[2, 2] < 0)
 
-    def _find_leverage(self, frame: str, base: str) -> list[list[float]] | None:
-        """The 3 by 6 matrix that takes the base's twist to the frame's velocity in its plane."""
-        mount = self._fixed(frame, base)
-        if mount is None:
-            return None
-        back = mount.rotation.T
-        linear = np.hstack([back, -back @ cross_matrix(mount.translation)])
-        return [*linear[:2].tolist(), [0.0, 0.0, 0.0, *back[2].tolist()]]
+
+def _find_leverage(frames: StaticFrames, frame: str, base: str) -> list[list[float]] | None:
+    """The 3 by 6 matrix that takes the base's twist to the frame's velocity in its plane."""
+    mount = frames.pose(frame, base)
+    if mount is None:
+        return None
+    back = mount.rotation.T
+    linear = np.hstack([back, -back @ cross_matrix(mount.translation)])
+    return [*linear[:2].tolist(), [0.0, 0.0, 0.0, *back[2].tolist()]]
 
 
 def _lateness(newest: Reading, stamp: float) -> str:

@@ -1,5 +1,7 @@
 """What the node does and does not do for a scan. It runs in this process, so as to be watched."""
 
+import gc
+
 import pytest
 import rclpy
 from sensor_msgs.msg import LaserScan
@@ -69,6 +71,21 @@ def test_nothing_is_computed_when_nobody_listens(ros, node, monkeypatch):
         lambda: publisher.publish(look()) or node.diagnose().values["Scans received"], "a scan"
     )
     assert not segmented
+
+
+def test_a_lifecycle_cycle_leaves_nothing_of_ours_to_the_garbage_collector(ros, node):
+    """Its full runs are so rare that memory would climb for hours."""
+    feed = Feed(ros, OUTPUTS).connect()
+    gc.collect()
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    ros.callback(gc.garbage.clear)
+    ros.callback(gc.set_debug, 0)
+    feed.ask(look())
+    for transition in ("deactivate", "cleanup", "configure", "activate") * 2:
+        getattr(node, f"trigger_{transition}")()
+    gc.collect()
+    kinds = {type(each) for each in gc.garbage}
+    assert not [kind for kind in kinds if kind.__module__.startswith("angular_segmentation.")]
 
 
 def test_a_busy_node_skips_to_the_newest_scan(ros, node):
