@@ -10,7 +10,6 @@ from ..drawing.markers import MarkerSettings, WallPainter, draw_circles, draw_co
 from ..frames import moved_walls
 from ..node_settings import SEGMENTATION_SETTINGS, InputSettings, SweepSettings, TrackingSettings
 from ..parameters import Parameters, describe
-from ..segmenter import Segmenter
 from ..tracked import Walls
 from .runtime.diagnostics import OK, WARN, Report, Throttle
 from .runtime.lifecycle import ManagedNode
@@ -42,7 +41,6 @@ class SegmentationNode(ManagedNode):
 
     def __init__(self) -> None:
         super().__init__("angular_segmentation", *SEGMENTATION_SETTINGS)
-        self._segmenter = Segmenter(self.settings(Parameters))
         self._tracking = Tracking(self.settings(Parameters), self.settings(SweepSettings))
         self._painter = WallPainter()
         self._wanted: set[str] = set()
@@ -62,7 +60,6 @@ class SegmentationNode(ManagedNode):
 
     def settings_changed(self, names: set[str]) -> None:
         if names & _TRACKER_SETTINGS:
-            self._segmenter = Segmenter(self.settings(Parameters))
             self._tracking.tune(self.settings(Parameters), self.settings(SweepSettings))
         if "input" in names and self.state == "active":
             self._supply.choose(self._inputs())
@@ -85,11 +82,8 @@ class SegmentationNode(ManagedNode):
         if not self._wanted:
             self._tracking.skip()
             return False
-        if deskew := self.settings(TrackingSettings).deskew:
-            segmenter = self._tracking.correct(scan)
-        else:
-            segmenter = self._segmenter
-            segmenter._find(scan.geometry)
+        deskew = self.settings(TrackingSettings).deskew
+        segmenter = self._tracking.correct(scan) if deskew else self._tracking.leave_as_is(scan)
         if "line_segments" in self._wanted:
             out.publish(
                 "line_segments", messages.line_segment_list(header, segmenter, scan.relabel)

@@ -43,6 +43,12 @@ class Tracking:
         velocity = self._robot.velocity(frame, stamp, self._last.sweep_time if self._last else 0.0)
         return self._tracker._correct(scan.geometry, stamp, velocity)
 
+    def leave_as_is(self, scan: Arrival) -> Segmenter:
+        """Find a scan's segments with no correction, and tell the tracker nothing of it."""
+        segmenter = self._tracker._segmenter
+        segmenter._find(scan.geometry)
+        return segmenter
+
     def track(self, result: Segmentation) -> Tracked:
         """The second half. The next scan's correction needs it too."""
         self._last = self._tracker._track(result)
