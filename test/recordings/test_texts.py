@@ -263,3 +263,13 @@ def test_an_old_pcd_that_went_through_an_editor(load):
     header = "# .PCD v.5\nFIELDS x y _ z\nSIZE 4 4 4 4\nTYPE F F F F\nWIDTH 144\nDATA ascii\n"
     text = header + "".join(f"{x}\t{y}  7 0 \n" for x, y in POINTS)
     assert_are_the_room(*load(text.lower().replace("\n", "\r\n").encode("utf-16")), 1)
+
+
+def test_a_null_frame_is_a_missing_one(load):
+    found, _ = load(TEXT["json_list"].replace('"front"', "null"))
+    assert {scan.frame_id for scan in found} == {"laser"}
+
+
+def test_a_frame_padded_with_nul_keeps_its_name(load):
+    found, _ = load(TEXT["bagpy"].replace("front", "front\0\0"))
+    assert {scan.frame_id for scan in found} == {"front"}

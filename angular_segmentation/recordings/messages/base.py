@@ -115,7 +115,8 @@ class MessageRecording(Recording):
         metres = LENGTH_UNITS[length]
         ranges = fields["ranges"] * metres
         stamp = self._stamp_or_count(stamp_of(fields), index)
-        frame_id = str(fields.get("frame_id", DEFAULT_FRAME)).strip("\"'")
+        frame = fields.get("frame_id")
+        frame_id = DEFAULT_FRAME if frame is None else str(frame).strip("\"'\0")
         if "angles" in fields and not _states_angles(fields):
             angles = _array(fields["angles"])
             if not 0 < len(angles) == len(ranges) or not (np.abs(angles) < MAX_ANGLE).all():

@@ -18,7 +18,7 @@ ARRAYS = ("ranges", "angles", "intensities")
 NUMBERED = re.compile(r"(.*?)[_.\[ ]?(\d{1,7})\]?")
 LIST = re.compile(r'"?(?:array\((?:.\w., )?)?(\[[^\[\]]*\]|\([^()]*\))(?:, dtype=\w+)?\)?"?')
 OPENS_LIST = re.compile(r"[\[(] *(?:(?:[-\d][-+.\de]{,30}|inf|nan)[,;\s]+){5}", re.IGNORECASE)
-LIST_MARK = "\0"
+LIST_MARK = "\uffff"  # no character, so no text holds it
 MAX_TITLE_LINES, MAX_LINES_OF_A_CELL = 30, 2000
 LEAST_BEAMS, MAX_FIELDS = 8, 100
 # `ros2 topic echo --csv` prints no header.
