@@ -39,6 +39,7 @@ DIRECTIVES = {
 }
 # No contraction into fused multiply-adds, so that x86 and ARM round alike.
 FLAGS = ["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
+FLAGS += ["-fno-wrapv", "-fno-plt"]  # Python's own -fwrapv slows loops over an int index.
 FLAGS += ["-Wno-unused-function"]  # Cython 3.0 writes some, and colcon would show each warning
 FLAGS += shlex.split(os.environ.get("CFLAGS", ""))  # The last flag wins.
 MAX_COMPILERS = 4  # at once, which bounds the memory

@@ -57,7 +57,7 @@ build_for_arm() {
     local version include=$arm/system/usr/include
     version=$(arm_version)
     CC=aarch64-linux-gnu-gcc LDSHARED="aarch64-linux-gnu-gcc -shared" \
-        CFLAGS="-DNDEBUG -fwrapv -I'$include/python$version' -idirafter '$include'" \
+        CFLAGS="-DNDEBUG -I'$include/python$version' -idirafter '$include'" \
         SETUPTOOLS_EXT_SUFFIX=.cpython-${version/./}-aarch64-linux-gnu.so \
         python setup.py -q build_ext --inplace
 }

@@ -12,10 +12,10 @@ _SINGLE, _DOUBLE = np.dtype(np.float32), np.dtype(np.float64)
 
 def real_array(values: ArrayLike, name: str, keep_single: bool = False) -> NDArray[Any]:
     """A contiguous, aligned array of doubles (or singles), copied only if it has to be."""
-    usual = _SINGLE if keep_single else _DOUBLE
-    if type(values) is np.ndarray and values.dtype is usual:  # this has to be quick
-        flags = values.flags
-        if flags.c_contiguous and flags.aligned:
+    if type(values) is np.ndarray:  # this has to be quick
+        kind, flags = values.dtype, values.flags
+        usable = kind is _DOUBLE or (kind is _SINGLE and keep_single)
+        if usable and flags.c_contiguous and flags.aligned:
             return values
     try:
         array = np.asarray(values)
