@@ -273,3 +273,7 @@ def test_a_null_frame_is_a_missing_one(load):
 def test_a_frame_padded_with_nul_keeps_its_name(load):
     found, _ = load(TEXT["bagpy"].replace("front", "front\0\0"))
     assert {scan.frame_id for scan in found} == {"front"}
+
+
+def test_a_frame_padded_with_nul_is_chosen_by_its_name(load):
+    assert_are_the_room(*load(TEXT["bagpy"].replace("front", "front\0", 1), topic="front"))

@@ -50,6 +50,8 @@ class MessageRecording(Recording):
     def _chosen(self) -> Iterator[Message]:
         for place, fields in self._messages():
             if isinstance(fields, dict):
+                if (frame := fields.pop("frame_id", None)) is not None:
+                    fields["frame_id"] = str(frame).strip("\"'\0")
                 names = (str(fields.get(key, "")).strip("\"'/") for key in ("topic", "frame_id"))
                 if self.topic and self.topic.strip("/") not in names:
                     continue
@@ -115,8 +117,7 @@ class MessageRecording(Recording):
         metres = LENGTH_UNITS[length]
         ranges = fields["ranges"] * metres
         stamp = self._stamp_or_count(stamp_of(fields), index)
-        frame = fields.get("frame_id")
-        frame_id = DEFAULT_FRAME if frame is None else str(frame).strip("\"'\0")
+        frame_id = fields.get("frame_id", DEFAULT_FRAME)
         if "angles" in fields and not _states_angles(fields):
             angles = _array(fields["angles"])
             if not 0 < len(angles) == len(ranges) or not (np.abs(angles) < MAX_ANGLE).all():
